@@ -1,0 +1,56 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const APPS = ['@mockforge/admin-api', '@mockforge/http-mock'];
+const NEST = ['@nestjs/*'];
+const SOCKETS_AND_DATABASES = [
+  ...['net', 'tls', 'http', 'https', 'http2', 'dgram'].flatMap((name) => [name, `node:${name}`]),
+  ...['undici', 'ws', '@grpc/*', 'ioredis', 'bull', 'typeorm', 'sqlite3'],
+];
+
+/** Forbids the files under `folder` to import what each of `rules` lists. */
+function boundary(folder, ...rules) {
+  const patterns = [
+    { regex: '(^|/)(apps|libs)/|\\.\\./[\\w-]+/src/', message: 'Import another project by its @mockforge/* name.' },
+    ...rules.map(([group, message]) => ({ group, message })),
+  ];
+  return { files: [`${folder}/src/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+const noApps = [APPS, 'Only the cli imports an app.'];
+const noNest = [[...NEST, '@mockforge/platform'], 'Only the apps and platform know of Nest.'];
+
+export default defineConfig(
+  { ignores: ['dist', '.cache'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['{apps,libs}/*/src/**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      'no-eval': 'error',
+      'no-new-func': 'error',
+      eqeqeq: 'error',
+    },
+  },
+  {
+    files: ['test/**/*.ts', 'libs/*/test/**/*.ts'],
+    extends: [tseslint.configs.recommended],
+  },
+  boundary('apps/*', noApps),
+  boundary('apps/cli'),
+  boundary('libs/*', noApps, noNest),
+  boundary('libs/platform', noApps),
+  boundary(
+    'libs/core',
+    [['@mockforge/*', ...NEST], 'Core imports no other project and no framework.'],
+    [SOCKETS_AND_DATABASES.map((name) => `/${name}`), 'Core opens no socket and no database: add a port.'],
+  ),
+);

@@ -1,0 +1,4 @@
+export * from './fault.js';
+export * from './refusal.js';
+export * from './report.js';
+export * from './suggest.js';

@@ -1,0 +1,2 @@
+export * from './file-access.js';
+export * from './text.js';

@@ -1,0 +1,4 @@
+export * from './clock.js';
+export * from './maybe-promise.js';
+export * from './random.js';
+export * from './regex.js';
