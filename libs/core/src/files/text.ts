@@ -62,6 +62,7 @@ export async function readBytes(file: string, maxBytes: number): Promise<Buffer>
     return await readFile(file);
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw unreadable(...(READ_FAULTS[codeOf(error) ?? ''] ?? ([messageOf(error)] as const)));
+    const [cause, fix] = READ_FAULTS[codeOf(error) ?? ''] ?? [messageOf(error)];
+    throw unreadable(cause, fix);
   }
 }
