@@ -1,1 +1,2 @@
+export * from './regex-literal.js';
 export * from './scope.js';

@@ -11,7 +11,7 @@ export interface Scope {
   readonly referenceMs: number;
   /**
    * The value of a root name that the site declared, such as `request` or `_delay_ms`: JSON, a `Lookup`, or a
-   * function that the expression may call, such as a chain's `response`.
+   * function that the expression may call with its arguments, such as a chain's `response`.
    */
   value(name: string): unknown;
 }
@@ -21,6 +21,11 @@ export abstract class Lookup {
   abstract get(key: string): unknown;
   /** Every member, for `{{#each}}` and for a template that inserts the whole object. */
   abstract toJSON(): Record<string, unknown>;
+
+  /** The text that stands for the whole when it is inserted or compared, as the path does for its parameters. */
+  primitive(): string | undefined {
+    return undefined;
+  }
 }
 
 /** The members that a name is known to have; `true` stands for any. */
@@ -38,7 +43,18 @@ export interface Site {
   place(container?: object, key?: string | number): string | undefined;
 }
 
-export type TemplateFunction = (args: readonly unknown[], scope: Scope) => unknown;
+export interface TemplateFunction {
+  /** The arguments are JSON, `undefined` or a `RegexLiteral`; `name=value` pairs arrive last, as one object. */
+  (args: readonly unknown[], scope: Scope): unknown;
+  /** The least and the most arguments. */
+  readonly arity?: readonly [least: number, most: number];
+  /** Set when a call changes nothing, so that one with literal arguments can be tried at load to find its faults. */
+  readonly harmless?: boolean;
+}
 
 /** Finds a function by its dotted name, such as `faker.person.firstName`. Faker and plugins join this way. */
-export type FunctionLibrary = (name: string) => TemplateFunction | undefined;
+export interface FunctionLibrary {
+  (name: string): TemplateFunction | undefined;
+  /** What to suggest for a misspelt name. */
+  readonly names?: () => Iterable<string>;
+}
