@@ -1,0 +1,5 @@
+export { fakerFunctions } from './faker/functions.js';
+export { fakerFor } from './faker/instance.js';
+export type { GenerationContext } from './generation-context.js';
+export { checkFakerHint } from './hints/faker-hint.js';
+export { type CompileOptions, type Generate, ValueGenerator } from './value-generator.js';
