@@ -1,1 +1,4 @@
-export {};
+export * from './engine.js';
+export type { Escape } from './escapes.js';
+export type { TypeAt } from './structured.js';
+export { sniffsAsJson } from './tags.js';
