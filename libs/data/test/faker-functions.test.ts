@@ -24,6 +24,7 @@ it.each([
   ['faker.internet.ipv4()', /^\d+(\.\d+){3}$/],
   ['faker.lorem.words 3', /^\w+ \w+ \w+$/],
   ["faker.lorem.words '2'", /^\w+ \w+$/],
+  ["faker.finance.pin '6'", /^\d{6}$/],
   ["faker.string.alpha length=4 casing='upper'", /^[A-Z]{4}$/],
   ["faker.helpers.arrayElement ['a', 'a']", /^a$/],
   ["faker.helpers.fromRegExp '[A-C]{3}-[0-9]{2}'", /^[A-C]{3}-\d\d$/],

@@ -17,6 +17,8 @@ const NEXT_ARGUMENT = /\s+(?:[\p{L}\p{N}_$"'([{@.]|!(?!=)|-[\w.(]|\/\S)/uy;
  */
 export class ExpressionParser extends Cursor {
   #depth = 0;
+  /** Whether an operand starts a call shows only after it, so it is read once and then handed back to jsep. */
+  #pending: Syntax | undefined;
 
   /** A whole expression, with its filters. */
   pipeline(): Syntax {
@@ -40,9 +42,6 @@ export class ExpressionParser extends Cursor {
   override gobbleToken(): Syntax {
     return this.#operand();
   }
-
-  /** Whether an operand starts a call shows only after it, so it is read once and then handed back to jsep. */
-  #pending: Syntax | undefined;
 
   #command(): Syntax {
     const head = this.#operand();
@@ -88,14 +87,18 @@ export class ExpressionParser extends Cursor {
     const pending = this.#pending;
     this.#pending = undefined;
     if (pending) return pending;
-    if (++this.#depth > TEMPLATE_LIMITS.expressionDepth) {
-      this.throwError(`An expression may be nested at most ${TEMPLATE_LIMITS.expressionDepth} levels deep`);
-    }
+    this.#checkDepth(++this.#depth);
     this.gobbleSpaces();
     const operator = this.take(/[-+!]/y)?.[0];
     const node = operator === undefined ? this.#suffixes(this.#primary()) : this.#unary(operator);
     this.#depth--;
     return node;
+  }
+
+  #checkDepth(levels: number): void {
+    if (levels > TEMPLATE_LIMITS.expressionDepth) {
+      this.throwError(`An expression may be nested at most ${TEMPLATE_LIMITS.expressionDepth} levels deep`);
+    }
   }
 
   #unary(operator: string): Syntax {
@@ -139,7 +142,8 @@ export class ExpressionParser extends Cursor {
 
   /** Members, indexes and calls. None may follow a space, which is what separates arguments. */
   #suffixes(primary: Syntax): Syntax {
-    for (let node = primary; ;) {
+    for (let node = primary, count = 0; ; count++) {
+      this.#checkDepth(count);
       const segment = this.take(/\.\[([^\]]+)\]|\[(\*)\]/y);
       if (segment) node = memberOf(node, segment[1] === undefined || segment[1] === '*' ? 'length' : segment[1]);
       else if (this.take(/(?:\?\.)?\[/y)) node = this.#index(node);

@@ -86,6 +86,7 @@ describe('a condition', () => {
     ['1 & 2', 'Expected an operator'],
     ['randInt 1 6 > 3', 'Put the call in parentheses'],
     [`${'('.repeat(65)}1${')'.repeat(65)}`, 'at most 64 levels'],
+    [`x${'.a'.repeat(65)}`, 'at most 64 levels'],
     [`${'1+'.repeat(3000)}1`, 'at most 4096 characters'],
   ])('is refused at load: %.40s', (source, message) => {
     expect(() => passes(source)).toThrow(InputError);

@@ -5,7 +5,8 @@ export const MAX_FAKER_SIZE = 1000;
 
 /** Methods whose numbers are bounds of a value. In every other method a number says how much to make. */
 const TAKES_VALUES = /^(?:number|date|location|image|datatype)\.|^commerce\.price$|^finance\.amount$/;
-const TAKES_ONLY_NUMBERS = /^(?:number|lorem|word)\.|^string\.(?:alpha|alphanumeric|numeric|sample|nanoid)$/;
+const TAKES_ONLY_NUMBERS =
+  /^(?:number|lorem|word)\.|^string\.(?:alpha|alphanumeric|numeric|sample|nanoid|symbol)$|^finance\.(?:accountNumber|pin)$/;
 const TAKES_PATTERN = /^(?:helpers\.(?:fromRegExp|replaceCreditCardSymbols)|finance\.creditCardNumber)$/;
 const TAKES_DAYS = /^date\.(?:past|future|recent|soon)$/;
 const SIZE_OPTION = /(?:length|count|^dec|digits|precision)$/i;
