@@ -123,6 +123,13 @@ describe('discriminators', () => {
     expect(faults(raw, { pet: {} })).toEqual(['/pet/kind is required']);
   });
 
+  it('take no name for a tag that the enum of the parent rules out', () => {
+    const parent = (tags) => ({ discriminator: { propertyName: 'kind' }, properties: { kind: { enum: tags } } });
+    const raw = (tags) => ({ $defs: { Pet: parent(tags), ...children }, ...ref('Pet') });
+    expect(faults(raw(['tame', 'wild']), { kind: 'wild' })).toEqual([]);
+    expect(faults(raw(['cat', 'dog']), { kind: 'cat' })).toEqual(['/lives is required']);
+  });
+
   it('give a child its tag', () => {
     expect(schemaOf({ $defs: { Pet: { discriminator }, ...children }, ...ref('Cat') }).link().tag).toEqual({
       property: 'kind',

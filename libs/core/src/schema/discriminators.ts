@@ -48,8 +48,15 @@ export class Discriminators {
     return [...candidates].map(([value, name]) => {
       const explicit = mapped.get(value)?.tags;
       const own = this.#enumTagsOf(value, parent);
-      return { value, name, tags: explicit ?? own ?? (name === undefined ? [] : [name]) };
+      return { value, name, tags: explicit ?? own ?? this.#nameTagsOf(name, parent) };
     });
+  }
+
+  /** A schema's name is its tag, unless the parent lists the tags and the name is not among them in any case. */
+  #nameTagsOf(name: string | undefined, parent: JsonObject): string[] {
+    if (name === undefined) return [];
+    const listed = this.#listedTags(partsOf(parent, this.source), parent);
+    return listed?.filter((tag) => tag.toLowerCase() === name.toLowerCase()) ?? [name];
   }
 
   #membersOf(union: Json[]): Map<Json, string | undefined> {
@@ -86,9 +93,17 @@ export class Discriminators {
   /** The values to which `branch` itself, not the parent, narrows the tag property. */
   #enumTagsOf(branch: Json, parent: JsonObject): string[] | undefined {
     const inherited = partsOf(parent, this.source);
-    for (const part of isObject(branch) ? partsOf(branch, this.source) : []) {
+    const parts = isObject(branch) ? [...partsOf(branch, this.source)] : [];
+    return this.#listedTags(
+      parts.filter((part) => !inherited.has(part)),
+      parent,
+    );
+  }
+
+  #listedTags(parts: Iterable<JsonObject>, parent: JsonObject): string[] | undefined {
+    for (const part of parts) {
       const property = isObject(part.properties) ? member(part.properties, tagPropertyOf(parent) ?? '') : undefined;
-      if (inherited.has(part) || !isObject(property)) continue;
+      if (!isObject(property)) continue;
       for (const each of partsOf(property, this.source)) {
         if (each.const !== undefined) return [textOf(each.const)];
         if (Array.isArray(each.enum)) return each.enum.map(textOf);

@@ -1,0 +1,70 @@
+import type { ChaosDefinition, RouteDefinition } from '../config/index.js';
+import type { JsonObject } from '../json/index.js';
+import type { MockSettings } from '../workspaces/index.js';
+import type { SpecDefinition } from './spec-definition.js';
+
+/** Owns what the config file and the flags define, in the place of a workspace. No workspace can have this name. */
+export const FILES = '$files';
+
+export interface WorkspaceRecord {
+  readonly createdAtMs: number;
+  /** By the real clock. */
+  readonly expiresAtMs?: number | undefined;
+  readonly variables: JsonObject;
+  /** Ciphertexts by name. */
+  readonly secrets: Readonly<Record<string, string>>;
+  /** The clock runs this far ahead of the real one, unless it stands at `frozenAtMs`. */
+  readonly clock: { readonly offsetMs: number; readonly frozenAtMs?: number | undefined };
+  /** Replaces the config's. */
+  readonly chaos?: ChaosDefinition | undefined;
+}
+
+export function newWorkspaceRecord(createdAtMs: number): WorkspaceRecord {
+  return { createdAtMs, variables: {}, secrets: {}, clock: { offsetMs: 0 } };
+}
+
+/** Each kind of definition, with its value. Values are plain data: they are stored and sent as JSON. */
+export interface DefinitionValues {
+  /** One, under `FILES`, with an empty key. */
+  settings: MockSettings;
+  /** One in each workspace, with an empty key. */
+  workspace: WorkspaceRecord;
+  /** By id. */
+  route: RouteDefinition;
+  /** By name. */
+  spec: SpecDefinition;
+}
+
+export type DefinitionKind = keyof DefinitionValues;
+
+export type Definition<K extends DefinitionKind = DefinitionKind> = {
+  [Kind in K]: {
+    readonly workspace: string;
+    readonly kind: Kind;
+    readonly key: string;
+    /** Grows with each definition that is put, so it orders them by age. */
+    readonly sequence: number;
+    readonly value: DefinitionValues[Kind];
+  };
+}[K];
+
+/** Selects one definition, all of a kind, or all of a workspace. */
+export interface Selection {
+  readonly workspace: string;
+  readonly kind?: DefinitionKind | undefined;
+  readonly key?: string | undefined;
+}
+
+export type Change = { readonly put: Definition } | { readonly delete: Selection };
+
+/** Changes that take effect together, in order. Commits are numbered from 1 without gaps. */
+export interface Commit {
+  readonly version: number;
+  readonly changes: readonly Change[];
+}
+
+/** Every definition as of one version, oldest first. */
+export interface Snapshot {
+  readonly version: number;
+  readonly definitions: readonly Definition[];
+}

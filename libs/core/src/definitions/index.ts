@@ -1,0 +1,3 @@
+export * from './definition-set.js';
+export * from './definitions.js';
+export type * from './spec-definition.js';

@@ -1,0 +1,2 @@
+export * from './source-document.js';
+export { stringifyYaml } from './yaml-text.js';

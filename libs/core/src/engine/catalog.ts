@@ -1,0 +1,158 @@
+import { compileChaos } from '../chaos/index.js';
+import {
+  type Change,
+  type Definition,
+  DefinitionSet,
+  FILES,
+  newWorkspaceRecord,
+  type Selection,
+  type SpecDefinition,
+  type WorkspaceRecord,
+} from '../definitions/index.js';
+import { type Fault, Refusal, Report } from '../errors/index.js';
+import type { FunctionLibrary } from '../expressions/index.js';
+import { buildPipeline, type Handler, scopeNames } from '../pipeline/index.js';
+import type { LiveState } from '../ports/index.js';
+import { DefinitionCompiler, Route } from '../routes/index.js';
+import type { Clock } from '../runtime/index.js';
+import { type Keyring, Secrets } from '../secrets/index.js';
+import { TemplateEngine } from '../templates/index.js';
+import { DEFAULT_WORKSPACE, MockLayer, type MockSettings, type SpecMock, Workspace } from '../workspaces/index.js';
+
+/** What core needs from the libraries around it. */
+export interface CatalogParts {
+  readonly clock: Clock;
+  readonly keyring: Keyring;
+  readonly liveState: LiveState;
+  readonly libraries: readonly FunctionLibrary[];
+  compileSpec(definition: SpecDefinition, settings: MockSettings, templates: TemplateEngine, report: Report): SpecMock;
+}
+
+type Step = () => void;
+
+/** Every definition, compiled under one set of settings. A change costs the same however much is there already. */
+export class Catalog {
+  readonly definitions = new DefinitionSet();
+  readonly handle: Handler;
+  readonly templates: TemplateEngine;
+  readonly #layers = new Map<string, MockLayer>();
+  readonly #workspaces = new Map<string, Workspace>();
+
+  /** Faults in `settings` go to `report`. */
+  constructor(
+    readonly settings: MockSettings,
+    private readonly parts: CatalogParts,
+    report: Report,
+  ) {
+    this.handle = buildPipeline(settings, parts.liveState);
+    this.templates = new TemplateEngine({ expand: settings.expandTemplates, libraries: parts.libraries });
+    this.#prepareWorkspace(DEFAULT_WORKSPACE, newWorkspaceRecord(parts.clock.nowMs()), report)?.();
+  }
+
+  /** Expired ones too, until they are deleted. */
+  get workspaces(): ReadonlyMap<string, Workspace> {
+    return this.#workspaces;
+  }
+
+  /** @throws Refusal when there is none of that name. */
+  workspace(name: string): Workspace {
+    const workspace = this.#workspaces.get(name);
+    if (workspace && !workspace.expired) return workspace;
+    const state = workspace ? 'has expired' : 'does not exist';
+    throw new Refusal(
+      'unknown_workspace',
+      `The workspace ${JSON.stringify(name)} ${state}. Create it with POST /api/workspaces.`,
+    );
+  }
+
+  /** The mocks that `owner`, a workspace or `FILES`, has itself. */
+  layer(owner: string): MockLayer {
+    let layer = this.#layers.get(owner);
+    if (!layer) this.#layers.set(owner, (layer = new MockLayer()));
+    return layer;
+  }
+
+  /** Compiles `changes`, with faults to `report`, and returns the step that makes them all take effect at once. */
+  prepare(changes: readonly Change[], report: Report): Step {
+    const steps = changes.map((change) =>
+      'put' in change ? this.#preparePut(change.put, report) : () => this.#delete(change.delete),
+    );
+    return () => {
+      for (const change of changes) this.definitions.apply(change);
+      for (const step of steps) step?.();
+    };
+  }
+
+  /** Applies changes that were checked when they were made. One that no longer compiles is kept, and not served. */
+  restore(changes: readonly Change[], onWarning: (fault: Fault) => void): void {
+    for (const change of changes) {
+      const report = new Report();
+      const step = this.prepare([change], report);
+      const subject =
+        'put' in change ? `The ${change.put.kind} ${change.put.key} of the workspace ${change.put.workspace}` : '';
+      for (const fault of report.errors) onWarning({ ...fault, message: `${subject} is not served. ${fault.message}` });
+      // What loading had to say was said when the change was made; what is compiled on first use is news.
+      report.warnings.length = 0;
+      report.forwardWarnings(onWarning);
+      step();
+    }
+  }
+
+  #preparePut(definition: Definition, report: Report): Step | undefined {
+    const { workspace, kind, key } = definition;
+    const faultsBefore = report.errors.length;
+    let step: Step | undefined;
+    try {
+      if (definition.kind === 'workspace') return this.#prepareWorkspace(workspace, definition.value, report);
+      if (definition.kind === 'route') step = this.#prepareRoute(definition, report);
+      if (definition.kind === 'spec') step = this.#prepareSpec(definition, report);
+    } catch (error) {
+      report.absorb(error);
+    }
+    return report.errors.length === faultsBefore ? step : () => this.#delete({ workspace, kind, key });
+  }
+
+  #prepareWorkspace(name: string, record: WorkspaceRecord, report: Report): Step | undefined {
+    const { settings, parts } = this;
+    try {
+      const chaos = compileChaos(record.chaos ?? settings.chaos);
+      const secrets = new Secrets(record.secrets, parts.keyring);
+      return () => {
+        const layers = [...new Set([name, DEFAULT_WORKSPACE, FILES])].map((owner) => this.layer(owner));
+        this.#workspaces.set(name, new Workspace(name, record, layers, settings, secrets, chaos, parts.clock));
+      };
+    } catch (error) {
+      report.absorb(error);
+      return undefined;
+    }
+  }
+
+  #prepareRoute({ workspace, key: id, sequence, value }: Definition<'route'>, report: Report): Step {
+    const { env, directory, filesRoot: root } = this.settings;
+    const source = workspace === FILES ? 'file' : 'api';
+    const files = { directory: source === 'file' ? directory : undefined, root };
+    const compiler = new DefinitionCompiler(this.templates, scopeNames(Object.keys(env)), files, report);
+    const route = new Route(value, { id, source, sequence }, compiler);
+    return () => this.layer(workspace).routes.set(route);
+  }
+
+  #prepareSpec({ workspace, key, value }: Definition<'spec'>, report: Report): Step {
+    const spec = this.parts.compileSpec(value, this.settings, this.templates, report);
+    return () => {
+      const layer = this.layer(workspace);
+      const others = layer.specs.filter(({ name }) => name !== key);
+      // As with routes: files in their order, uploads newest first.
+      layer.specs = workspace === FILES ? [...others, spec] : [spec, ...others];
+    };
+  }
+
+  #delete({ workspace, kind, key }: Selection): void {
+    const layer = this.layer(workspace);
+    if (kind !== 'spec')
+      for (const id of key === undefined ? layer.routes.all().map((route) => route.id) : [key]) layer.routes.delete(id);
+    if (kind !== 'route') layer.specs = layer.specs.filter(({ name }) => key !== undefined && name !== key);
+    if (kind !== undefined || workspace === DEFAULT_WORKSPACE) return;
+    this.#layers.delete(workspace);
+    this.#workspaces.delete(workspace);
+  }
+}

@@ -1,0 +1,72 @@
+import type { Body } from './body.js';
+import { decodeFormText, type Fields, splitPairs } from './url-encoding.js';
+
+export type Protocol = 'http' | 'ws' | 'grpc';
+
+/** Names and values in turn, in the order and the case in which they travel. A name may repeat. */
+export type HeaderList = readonly string[];
+
+/** Every value of the header `name`, which must be in lower case, joined as RFC 9110 section 5.3 allows. */
+export function headerIn(headers: HeaderList, name: string): string | undefined {
+  let found: string | undefined;
+  for (let at = 0; at < headers.length; at += 2) {
+    const candidate = headers[at] as string;
+    if (candidate.length !== name.length || candidate.toLowerCase() !== name) continue;
+    const value = headers[at + 1] as string;
+    found = found === undefined ? value : `${found}${name === 'cookie' ? ';' : ','} ${value}`;
+  }
+  return found;
+}
+
+export function headerNames(headers: HeaderList): string[] {
+  return [...new Set(headers.filter((_, at) => at % 2 === 0).map((name) => name.toLowerCase()))];
+}
+
+/**
+ * What a client sent, in any protocol. A WebSocket message has its handshake's path and headers and the frame as its
+ * body; a gRPC call has `/package.Service/Method` as its path, its metadata as headers and the message as JSON.
+ */
+export class MockRequest {
+  #segments: string[] | undefined;
+  #query: Fields | undefined;
+
+  constructor(
+    readonly protocol: Protocol,
+    readonly workspace: string,
+    readonly method: string,
+    /** Still percent-encoded, and without a workspace prefix. */
+    readonly path: string,
+    /** What follows the `?`. */
+    readonly search: string,
+    readonly headers: HeaderList,
+    readonly body: Body,
+  ) {}
+
+  get url(): string {
+    return this.search === '' ? this.path : `${this.path}?${this.search}`;
+  }
+
+  /** Still percent-encoded, so that an encoded slash does not part them. */
+  get segments(): readonly string[] {
+    return (this.#segments ??= this.path.slice(1).split('/'));
+  }
+
+  /** With values still encoded. */
+  get rawQuery(): Fields {
+    return (this.#query ??= splitPairs(this.search));
+  }
+
+  /** With values still encoded. */
+  get rawCookies(): Fields {
+    return splitPairs(this.header('cookie') ?? '', ';');
+  }
+
+  query(name: string): string[] {
+    return this.rawQuery.get(name)?.map(decodeFormText) ?? [];
+  }
+
+  /** `name` must be in lower case. */
+  header(name: string): string | undefined {
+    return headerIn(this.headers, name);
+  }
+}

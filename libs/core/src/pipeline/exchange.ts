@@ -1,0 +1,87 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Scope } from '../expressions/index.js';
+import type { MockRequest } from '../messages/index.js';
+import { type Random, SEEDED_NOW_MS, SeededRandom, systemRandom } from '../runtime/index.js';
+import type { Workspace } from '../workspaces/index.js';
+import { scopeValue } from './request-scope.js';
+import type { StageName } from './stage.js';
+
+/** The client's side of an exchange, as far as a stage needs it. */
+export interface Client {
+  /** Aborts when the client has gone. Made on first use, as most exchanges never wait. */
+  readonly gone: AbortSignal;
+}
+
+export interface PathParameters {
+  readonly names: readonly string[];
+  /** Still percent-encoded. */
+  readonly captures: readonly string[];
+}
+
+const NO_PARAMETERS: PathParameters = { names: [], captures: [] };
+
+/** One request on its way through the stages. It is also what templates and conditions see. */
+export class Exchange implements Scope {
+  /** Those of the mock that is being tried, or that answered. */
+  pathParameters = NO_PARAMETERS;
+  /** The delay that has been added so far. */
+  delayMs = 0;
+  /** The stage that answered. */
+  stage: StageName | undefined;
+  /** Why it did: a route's id, an operation. */
+  reason = '';
+  /** What was wrong with a request that was served all the same. */
+  warnings: string[] | undefined;
+  #random: Random | undefined;
+  #nowMs: number | undefined;
+
+  constructor(
+    readonly request: MockRequest,
+    readonly workspace: Workspace,
+    readonly client: Client,
+  ) {}
+
+  /** Under a seed it depends on the request alone, so neither order nor replica changes an answer. */
+  get random(): Random {
+    const { seed } = this.workspace.settings;
+    if (seed === undefined) return systemRandom;
+    if (this.#random) return this.#random;
+    const { method, path, rawQuery, body } = this.request;
+    const query = [...rawQuery].map(([name, values]) => `${name}=${values.join('&')}`).sort();
+    return (this.#random = new SeededRandom(
+      seed,
+      method === 'HEAD' ? 'GET' : method,
+      path,
+      query.join('&'),
+      body.bytes,
+    ));
+  }
+
+  get nowMs(): number {
+    return (this.#nowMs ??= this.workspace.nowMs());
+  }
+
+  get referenceMs(): number {
+    return this.workspace.settings.seed === undefined ? this.nowMs : SEEDED_NOW_MS;
+  }
+
+  value(name: string): unknown {
+    return scopeValue(this, name);
+  }
+
+  answeredBy(stage: StageName, reason: string): void {
+    this.stage = stage;
+    this.reason = reason;
+  }
+
+  warn(message: string): void {
+    (this.warnings ??= []).push(message);
+  }
+
+  /** Waits, unless the client goes first; then it rejects. */
+  async delay(delayMs: number): Promise<void> {
+    await setTimeout(delayMs, undefined, { signal: this.client.gone });
+    this.delayMs += delayMs;
+    this.#nowMs = undefined;
+  }
+}

@@ -1,0 +1,5 @@
+export * from './exchange.js';
+export * from './pipeline.js';
+export { scopeNames } from './request-scope.js';
+export * from './stage.js';
+export { withCorsHeaders } from './stages/cors.js';

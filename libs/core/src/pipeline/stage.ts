@@ -1,0 +1,13 @@
+import type { MockResponse } from '../messages/index.js';
+import type { MaybePromise } from '../runtime/index.js';
+import type { Exchange } from './exchange.js';
+
+export type Handler = (exchange: Exchange) => MaybePromise<MockResponse>;
+
+export type StageName = 'cors' | 'health' | 'chaos' | 'stub' | 'openapi' | 'miss';
+
+/**
+ * One step of the pipeline. Its handler answers, or passes the exchange to `next`, and may then change what comes back.
+ * To turn the request down it throws a `Refusal`.
+ */
+export type Stage = (next: Handler) => Handler;

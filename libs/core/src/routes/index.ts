@@ -1,0 +1,4 @@
+export * from './compiler.js';
+export * from './route.js';
+export * from './route-table.js';
+export * from './text-body.js';

@@ -1,0 +1,169 @@
+import { statSync } from 'node:fs';
+import path from 'node:path';
+import mime from 'mime/lite';
+import { MAX_DELAY_MS, type ResponseDefinition, TOKEN } from '../config/index.js';
+import { InputError, Refusal } from '../errors/index.js';
+import type { Scope } from '../expressions/index.js';
+import { textOf } from '../json/index.js';
+import { FRAMING_HEADERS, type MockResponse, parseMediaType, toHeaderValue } from '../messages/index.js';
+import type { Exchange } from '../pipeline/index.js';
+import { andThen, type MaybePromise } from '../runtime/index.js';
+import { placeOf } from '../shapes/index.js';
+import { type Condition, sniffsAsJson } from '../templates/index.js';
+import type { DefinitionCompiler } from './compiler.js';
+import { openFileBody } from './file-body.js';
+import { compileText, escapeFor, type RenderText } from './text-body.js';
+
+interface Content {
+  readonly body: MockResponse['body'];
+  /** Used unless the route declares a `Content-Type`. */
+  readonly type?: string;
+}
+type RenderContent = (scope: Scope) => MaybePromise<Content>;
+
+const BODY_KEYS = ['body', 'body_file', 'body_base64'] as const;
+const BINARY = 'application/octet-stream';
+const NO_CONTENT: Content = { body: undefined };
+
+/** One entry of a route's `response`, compiled. */
+export class Reply {
+  readonly condition: Condition | undefined;
+  readonly #status: (scope: Scope) => number;
+  readonly #delayMs: ((scope: Scope) => number) | undefined;
+  readonly #headers: { name: string; render: RenderText }[] = [];
+  readonly #declaredType: string | undefined;
+  readonly #content: RenderContent;
+
+  constructor(
+    private readonly definition: ResponseDefinition,
+    compiler: DefinitionCompiler,
+  ) {
+    const { condition, delay_ms: delayMs, headers = {} } = definition;
+    this.condition =
+      condition === undefined
+        ? undefined
+        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
+    this.#status = this.#compileNumber('status', 200, 599, compiler);
+    this.#delayMs = delayMs === undefined ? undefined : this.#compileNumber('delay_ms', 0, MAX_DELAY_MS, compiler);
+    for (const [name, values] of Object.entries(headers)) {
+      if (name.toLowerCase() === 'content-type') this.#declaredType = [values].flat()[0];
+      for (const value of [values].flat()) this.#addHeader(headers, name, value, compiler);
+    }
+    const [key, rival] = BODY_KEYS.filter((each) => definition[each] !== undefined);
+    if (rival)
+      compiler.report.error({
+        place: placeOf(definition, rival),
+        message: `A response has both ${key ?? ''} and ${rival}.`,
+        fix: 'Keep one.',
+      });
+    this.#content = (key && this.#compileContent(key, compiler)) ?? ((): Content => NO_CONTENT);
+  }
+
+  render(exchange: Exchange): MaybePromise<MockResponse> {
+    const delayMs = this.#delayMs?.(exchange) ?? 0;
+    return delayMs > 0 ? exchange.delay(delayMs).then(() => this.#renderNow(exchange)) : this.#renderNow(exchange);
+  }
+
+  #renderNow(scope: Scope): MaybePromise<MockResponse> {
+    const status = this.#status(scope);
+    const headers: string[] = [];
+    for (const { name, render } of this.#headers) headers.push(name, render(scope));
+    // Last, so that no failure can leave a file open.
+    return andThen(this.#content(scope), ({ body, type }) => {
+      if (type !== undefined && this.#declaredType === undefined) headers.push('Content-Type', type);
+      return { status, headers, body };
+    });
+  }
+
+  #compileNumber(
+    key: 'status' | 'delay_ms',
+    min: number,
+    max: number,
+    compiler: DefinitionCompiler,
+  ): (scope: Scope) => number {
+    const written = this.definition[key] ?? min;
+    if (typeof written === 'number') return () => written;
+    const template = compiler.at(this.definition, key, (site) => {
+      const compiled = compiler.templates.structured(written, site);
+      if (compiled.constant)
+        throw new InputError({ message: `${key} must be a number, or a template that is expanded.` });
+      return compiled;
+    });
+    return (scope) => {
+      const text = textOf(template?.value(scope));
+      const value = Math.round(Number(text));
+      if (value >= min && value <= max) return value;
+      throw new Refusal(
+        'template_failed',
+        `${key} ${written} gave ${JSON.stringify(text)}, not a number from ${min} to ${max}.`,
+      );
+    };
+  }
+
+  #addHeader(headers: object, name: string, value: string, compiler: DefinitionCompiler): void {
+    compiler.at(headers, name, (site) => {
+      if (!TOKEN.test(name))
+        throw new InputError({
+          message: `${JSON.stringify(name)} is not a header's name.`,
+          fix: 'Use letters, digits and hyphens.',
+        });
+      if (/[\r\n]/.test(value.trim()))
+        throw new InputError({ message: `The header ${name} holds a line break.`, fix: 'Write it on one line.' });
+      if (FRAMING_HEADERS.has(name.toLowerCase()) && !/^close$/i.test(value)) {
+        compiler.report.warn({ place: site.place(), message: `The header ${name} is left out: the server sets it.` });
+        return;
+      }
+      const render = compileText(compiler.templates, value, site, 'header');
+      this.#headers.push({ name, render: (scope) => toHeaderValue(render(scope)) });
+    });
+  }
+
+  #compileContent(key: (typeof BODY_KEYS)[number], compiler: DefinitionCompiler): RenderContent | undefined {
+    const { templates, report } = compiler;
+    const written = this.definition[key] ?? null;
+    return compiler.at(this.definition, key, (site): RenderContent => {
+      if (typeof written !== 'string') {
+        const template = templates.structured(written, site);
+        return (scope) => ({ body: template.json(scope), type: 'application/json' });
+      }
+      if (key === 'body_base64') {
+        const content = { body: decodeBase64(written), type: BINARY };
+        return () => content;
+      }
+      if (key === 'body_file') {
+        const template = templates.path(written, site);
+        const fixed = written.includes('{{') ? undefined : site.files.directory;
+        if (fixed !== undefined && !statSync(path.resolve(fixed, written), { throwIfNoEntry: false })?.isFile()) {
+          report.error({
+            place: site.place(),
+            message: `There is no file ${written}.`,
+            fix: 'Check the path: it is relative to this file.',
+          });
+        }
+        return async (scope) => {
+          const file = template.render(scope);
+          return { body: await openFileBody(file), type: mime.getType(file) ?? BINARY };
+        };
+      }
+      const type = this.#declaredType ?? (sniffsAsJson(written) ? 'application/json' : 'text/plain; charset=utf-8');
+      // A type that is itself a template could turn out to be any, and HTML's escapes are harmless in all.
+      const render = compileText(
+        templates,
+        written,
+        site,
+        type.includes('{{') ? 'html' : escapeFor(parseMediaType(type)),
+      );
+      return (scope) => ({ body: render(scope), type });
+    });
+  }
+}
+
+function decodeBase64(text: string): Buffer {
+  const packed = text.replace(/\s/g, '');
+  if (/^[\w+/-]*={0,2}$/.test(packed) && packed.replace(/=/g, '').length % 4 !== 1)
+    return Buffer.from(packed, 'base64');
+  throw new InputError({
+    message: 'body_base64 is not base64.',
+    fix: 'Encode the bytes with `base64`, or use body_file.',
+  });
+}

@@ -1,0 +1,111 @@
+import { createHash } from 'node:crypto';
+import type { RouteDefinition } from '../config/index.js';
+import { Refusal } from '../errors/index.js';
+import { stringifyJson } from '../json/index.js';
+import { type Difference, PathPattern, RequestMatcher } from '../matching/index.js';
+import type { Exchange } from '../pipeline/index.js';
+import type { Condition } from '../templates/index.js';
+import type { MockSummary } from '../workspaces/index.js';
+import type { DefinitionCompiler } from './compiler.js';
+import { Reply } from './reply.js';
+
+export interface RouteIdentity {
+  readonly id: string;
+  readonly source: 'file' | 'api';
+  /** Among a file's routes the lower wins, and among stubs the higher: the newer. */
+  readonly sequence: number;
+}
+
+const NO_REPLIES: readonly Reply[] = [];
+
+/** A route from a file or a stub from the admin API, compiled. */
+export class Route {
+  readonly id: string;
+  readonly pattern: PathPattern;
+  readonly matcher: RequestMatcher;
+  readonly summary: MockSummary;
+  readonly maxUses: number;
+  /** Set when uses must be counted. It changes with the definition, so an edited route starts afresh. */
+  readonly counterKey: string | undefined;
+  readonly #condition: Condition | undefined;
+  readonly #replies: readonly Reply[];
+  readonly #priority: number;
+  readonly #specificity: string;
+
+  constructor(
+    definition: RouteDefinition,
+    readonly identity: RouteIdentity,
+    compiler: DefinitionCompiler,
+  ) {
+    const { path, condition, match, times, response = [] } = definition;
+    this.id = identity.id;
+    this.pattern =
+      compiler.at(definition, 'path', () => new PathPattern(path, { wildcards: true })) ??
+      new PathPattern('/', { wildcards: false });
+    this.matcher = new RequestMatcher(definition, compiler.report);
+    this.summary = {
+      protocol: 'http',
+      method: this.matcher.method ?? 'ANY',
+      path,
+      source: identity.source,
+      id: this.id,
+    };
+    this.#condition =
+      condition === undefined
+        ? undefined
+        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
+    this.#replies = response.map((each) => new Reply(each, compiler));
+    this.maxUses = times ?? Infinity;
+    if (times !== undefined || response.length > 1) {
+      const version =
+        identity.source === 'api'
+          ? identity.sequence
+          : createHash('sha256').update(stringifyJson(definition)).digest('hex').slice(0, 12);
+      this.counterKey = `uses:${identity.source}:${this.id}:${version}`;
+    }
+    this.#priority = definition.priority;
+    const conditional = condition !== undefined || this.#replies.some((reply) => reply.condition);
+    const demands = [
+      this.matcher.method,
+      Object.keys(match?.query ?? {})[0],
+      Object.keys(match?.headers ?? {})[0],
+      match?.body,
+    ];
+    this.#specificity = `${this.pattern.rank} ${demands.map((demand) => Number(demand === undefined)).join('')}${Number(!conditional)}`;
+  }
+
+  /** Negative when this route is tried before `other`, judged by what they ask of a request. */
+  compareDemands(other: Route): number {
+    if (this.#priority !== other.#priority) return other.#priority - this.#priority;
+    return this.#specificity === other.#specificity ? 0 : this.#specificity < other.#specificity ? -1 : 1;
+  }
+
+  /** The replies that may answer, in turn; none when the route does not match. The path must have matched. */
+  repliesFor(exchange: Exchange): readonly Reply[] {
+    if (!this.matcher.test(exchange.request) || this.#condition?.test(exchange) === false) return NO_REPLIES;
+    return this.#replies.filter((reply) => reply.condition?.test(exchange) ?? true);
+  }
+
+  /** Why this route did not answer, the path aside. */
+  differences(exchange: Exchange): Difference[] {
+    const differences = this.matcher.differences(exchange.request);
+    const captures = this.pattern.capture(exchange.request.segments);
+    if (!captures) return differences;
+    exchange.pathParameters = { names: this.pattern.names, captures };
+    const fails = (condition: Condition | undefined): condition is Condition => {
+      try {
+        return condition?.test(exchange) === false;
+      } catch (error) {
+        if (error instanceof Refusal) return true;
+        throw error;
+      }
+    };
+    const ofReplies = this.#replies.map((reply) => reply.condition);
+    for (const { source } of [this.#condition, ...(ofReplies.every(fails) ? ofReplies : [])].filter(fails)) {
+      differences.push({ in: 'condition', expected: source, actual: 'false' });
+    }
+    if (differences.length === 0)
+      differences.push({ in: 'times', expected: `at most ${this.maxUses} uses`, actual: 'all used' });
+    return differences;
+  }
+}

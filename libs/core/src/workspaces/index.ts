@@ -1,0 +1,3 @@
+export * from './mock-layer.js';
+export * from './settings.js';
+export * from './workspace.js';

@@ -1,0 +1,64 @@
+import type { Chaos } from '../chaos/index.js';
+import type { WorkspaceRecord } from '../definitions/index.js';
+import type { MockRequest } from '../messages/index.js';
+import type { RouteMatch } from '../routes/index.js';
+import type { Clock } from '../runtime/index.js';
+import type { Secrets } from '../secrets/index.js';
+import type { MockLayer, MockSummary, SpecMock } from './mock-layer.js';
+import type { MockSettings } from './settings.js';
+
+export const DEFAULT_WORKSPACE = 'default';
+export const WORKSPACE_HEADER = 'x-mockforge-workspace';
+export const WORKSPACE_PATH_PREFIX = '/__mockforge/w/';
+
+const NO_ROUTES: readonly RouteMatch[] = [];
+
+/** What one client of a shared server sees: its own mocks, over those that all share. A new record makes a new one. */
+export class Workspace {
+  constructor(
+    readonly name: string,
+    readonly record: WorkspaceRecord,
+    /** Its own first. */
+    readonly layers: readonly MockLayer[],
+    readonly settings: MockSettings,
+    readonly secrets: Secrets,
+    readonly chaos: Chaos | undefined,
+    private readonly realClock: Clock,
+  ) {}
+
+  /** The workspace's own time. */
+  nowMs(): number {
+    const { frozenAtMs, offsetMs } = this.record.clock;
+    return frozenAtMs ?? this.realClock.nowMs() + offsetMs;
+  }
+
+  get expired(): boolean {
+    const { expiresAtMs } = this.record;
+    return expiresAtMs !== undefined && expiresAtMs <= this.realClock.nowMs();
+  }
+
+  get specs(): readonly SpecMock[] {
+    let all: readonly SpecMock[] | undefined;
+    for (const { specs } of this.layers) if (specs.length > 0) all = all ? [...all, ...specs] : specs;
+    return all ?? [];
+  }
+
+  /** The routes that may match `request`, in the order in which they are tried. */
+  routesFor(request: MockRequest): readonly RouteMatch[] {
+    let found = NO_ROUTES;
+    for (const { routes } of this.layers) {
+      if (routes.size > 0) found = found.concat(routes.candidates(request).sort(byAge));
+    }
+    // The sort is stable, so among equals the nearer layer stays first.
+    return found.length > 1 ? found.toSorted((a, b) => a.route.compareDemands(b.route)) : found;
+  }
+
+  get mocks(): MockSummary[] {
+    const routes = this.layers.flatMap((layer) => layer.routes.all().map(({ summary }) => summary));
+    return [...routes, ...this.specs.flatMap(({ operations }) => operations)];
+  }
+}
+
+function byAge({ route: { identity: a } }: RouteMatch, { route: { identity: b } }: RouteMatch): number {
+  return a.source === 'api' ? b.sequence - a.sequence : a.sequence - b.sequence;
+}

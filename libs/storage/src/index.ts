@@ -1,0 +1,1 @@
+export * from './memory/memory-live-state.js';
