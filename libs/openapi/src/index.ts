@@ -1,0 +1,3 @@
+export type { ApiDocument } from './load/api-document.js';
+export * from './load/load-spec.js';
+export * from './openapi-mock.js';

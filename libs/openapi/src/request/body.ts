@@ -1,0 +1,83 @@
+import { type Body, type Json, parseMediaType, rangeCloseness, Refusal, Shape } from '@mockforge/core';
+import type { Content, OperationDetails } from '../model/operation.js';
+import type { Toolkit } from '../toolkit.js';
+import { readMultipart, readUrlEncoded } from './form-body.js';
+import { bestReading, type RequestCheck, type RequestFault } from './request-fault.js';
+import { readXmlElement } from './xml-body.js';
+
+const FORMAT_NAMES = {
+  json: 'JSON',
+  xml: 'XML',
+  multipart: 'multipart data',
+  form: 'form data',
+  text: 'text',
+  binary: 'data',
+};
+
+/** The body as a value to check; undefined when its format cannot be laid against the schema. @throws SyntaxError */
+function readValue(body: Body, content: Content, toolkit: Toolkit, faults: RequestFault[]): Json | undefined {
+  const { validator } = toolkit;
+  const schema = toolkit.requestSchemas.normalise(content.schema);
+  const shape = Shape.of(schema);
+  const { format } = body.type;
+  if (shape.allows('string') && shape.first('format') === 'binary') return body.bytes.toString('latin1');
+  if (format === 'json') return body.json();
+  const onlyText = shape.types.length === 1 && shape.allows('string');
+  if (format === 'xml') {
+    const element = body.xml();
+    return onlyText ? body.text : bestReading([readXmlElement(element, shape)], schema, shape, validator).value;
+  }
+  if (format === 'multipart' && !onlyText) return readMultipart(body, content, shape, validator, faults);
+  if (format === 'form' && !onlyText) return readUrlEncoded(body, content, shape, validator);
+  // CSV, NDJSON and the like have no standard mapping to a schema.
+  if (shape.allows('object') || shape.allows('array')) return undefined;
+  return bestReading([shape.allows('string') ? body.text : body.text.trim()], schema, shape, validator).value;
+}
+
+export function compileBodyCheck(
+  declared: NonNullable<OperationDetails['body']>,
+  method: string,
+  toolkit: Toolkit,
+): RequestCheck {
+  const ranges = declared.contents.map((content) => ({
+    content,
+    essence: parseMediaType(content.type).essence,
+    schema: toolkit.requestSchemas.normalise(content.schema),
+  }));
+  // Browsers and most clients cannot send a body with these.
+  const required = declared.required && method !== 'GET' && method !== 'HEAD';
+  return ({ request: { body } }, faults) => {
+    if (body.bytes.length === 0) {
+      if (required) faults.push({ in: 'body', path: '', message: 'is required' });
+      return;
+    }
+    let best: (typeof ranges)[number] | undefined;
+    let closest = 0;
+    for (const range of ranges) {
+      const closeness = rangeCloseness(range.essence, body.type.essence);
+      if (closeness > closest) [best, closest] = [range, closeness];
+    }
+    if (!best && ranges.length > 0) throw unsupported(body, declared.contents);
+    if (!best) return;
+    try {
+      const value = readValue(body, best.content, toolkit, faults);
+      if (value === undefined) return;
+      for (const violation of toolkit.validator.violations(best.schema, value))
+        faults.push({ in: 'body', ...violation });
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+      const message = `is not valid ${FORMAT_NAMES[body.type.format]}: ${error.message}`;
+      throw new Refusal('malformed_request', `The body ${message}.`, {
+        members: { errors: [...faults, { in: 'body', path: '', message }] },
+      });
+    }
+  };
+}
+
+function unsupported({ type }: Body, contents: readonly Content[]): Refusal {
+  const accepted = contents.map((content) => content.type);
+  const sent = type.essence === '' ? 'has no Content-Type' : `is ${type.essence}`;
+  return new Refusal('unsupported_media_type', `The body ${sent}; this operation takes ${accepted.join(', ')}.`, {
+    members: { accepted },
+  });
+}

@@ -1,0 +1,98 @@
+import { type Exchange, type MockResponse, parseMediaType, Refusal, Shape } from '@mockforge/core';
+import type { Example, OperationEntry, ResponseModel } from '../model/operation.js';
+import type { Toolkit } from '../toolkit.js';
+import { chooseResponse } from './choose-response.js';
+import { compileExample, schemaExampleOf } from './examples.js';
+import { compileGeneration } from './generation.js';
+import { compileHeaders } from './headers.js';
+import { negotiate, type Offer } from './negotiate.js';
+import { NO_PREFERENCE, type Preference, preferenceOf } from './preference.js';
+import { MULTIPART_BOUNDARY, serialiserFor } from './serialise.js';
+
+type Respond = (exchange: Exchange) => MockResponse;
+
+/** Clients choose the keys, so the cache starts afresh at this size. */
+const MAX_VARIANTS = 64;
+const BODILESS = new Set([204, 205, 304]);
+
+/** Answers one operation. Each variant that clients ask for, by `Accept` and `Prefer`, is compiled once. */
+export class Responder {
+  readonly #variants = new Map<string, Respond>();
+
+  constructor(
+    private readonly entry: OperationEntry,
+    private readonly responses: readonly ResponseModel[],
+    private readonly toolkit: Toolkit,
+  ) {}
+
+  respond(exchange: Exchange): MockResponse {
+    const accept = exchange.request.header('accept') ?? '';
+    const preference = preferenceOf(exchange.request);
+    const key = preference === NO_PREFERENCE ? accept : `${accept}\n${JSON.stringify(preference)}`;
+    let respond = this.#variants.get(key);
+    if (!respond) {
+      if (this.#variants.size >= MAX_VARIANTS) this.#variants.clear();
+      this.#variants.set(key, (respond = this.#compile(accept, preference)));
+    }
+    return respond(exchange);
+  }
+
+  #compile(accept: string, preference: Preference): Respond {
+    const { status, response } = chooseResponse(this.responses, preference);
+    const addHeaders = compileHeaders(response.headers, this.entry, this.toolkit);
+    const isWanted = ({ name }: Example): boolean => preference.example === undefined || name === preference.example;
+    const contents = response.contents.filter(
+      ({ examples }) => preference.example === undefined || examples.some(isWanted),
+    );
+    const offer =
+      BODILESS.has(status) || contents.length === 0
+        ? undefined
+        : (negotiate(contents, accept) ?? notAcceptable(contents));
+    const render = offer && this.#compileBody(offer, offer.content.examples.find(isWanted), preference);
+    const fixed = offer
+      ? ['Content-Type', contentTypeOf(offer), ...(response.contents.length > 1 ? ['Vary', 'Accept'] : [])]
+      : [];
+    if (response.headers.length === 0) return (exchange) => ({ status, headers: fixed, body: render?.(exchange) });
+    return (exchange) => {
+      // The body draws first, so that declaring a header does not change a seeded body.
+      const body = render?.(exchange);
+      const headers = [...fixed];
+      addHeaders(exchange, headers);
+      return { status, headers, body };
+    };
+  }
+
+  #compileBody(
+    { content, type }: Offer,
+    declared: Example | undefined,
+    preference: Preference,
+  ): (exchange: Exchange) => string {
+    const mediaType = parseMediaType(type);
+    const schema = this.toolkit.responseSchemas.normalise(content.schema);
+    const shape = Shape.of(schema);
+    const example = declared ?? schemaExampleOf(schema);
+    const dynamic = preference.dynamic && preference.example === undefined && content.schema !== undefined;
+    if (example && !dynamic) return compileExample(example, mediaType, shape, this.toolkit);
+    const serialise = serialiserFor(mediaType, shape);
+    if (content.schema === undefined) return () => (['json', 'xml'].includes(mediaType.format) ? serialise({}) : '');
+    const generate = compileGeneration(schema, this.entry, this.toolkit);
+    return (exchange) => serialise(generate(exchange));
+  }
+}
+
+function contentTypeOf({ type, content }: Offer): string {
+  const { format, parameters } = parseMediaType(type);
+  const written = content.examples.some(({ holder, key }) => typeof holder[key] === 'string');
+  if (format === 'multipart' && !parameters.has('boundary') && !written)
+    return `${type}; boundary=${MULTIPART_BOUNDARY}`;
+  return format === 'text' && !parameters.has('charset') ? `${type}; charset=utf-8` : type;
+}
+
+function notAcceptable(contents: ResponseModel['contents']): never {
+  const accepted = contents.map(({ type }) => type);
+  throw new Refusal(
+    'not_acceptable',
+    `The Accept header allows none of this response's types: ${accepted.join(', ')}.`,
+    { members: { accepted } },
+  );
+}

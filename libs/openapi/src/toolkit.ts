@@ -1,0 +1,40 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import {
+  type MockSettings,
+  SchemaNormaliser,
+  SchemaValidator,
+  scopeNames,
+  type Site,
+  type TemplateEngine,
+} from '@mockforge/core';
+import { ValueGenerator } from '@mockforge/data';
+import type { ApiDocument } from './load/api-document.js';
+import type { Example } from './model/operation.js';
+
+/** What the operations of one document share, with the caches that go when the document does. */
+export class Toolkit {
+  readonly validator = new SchemaValidator();
+  readonly generator = new ValueGenerator({ validator: this.validator });
+  readonly requestSchemas: SchemaNormaliser;
+  readonly responseSchemas: SchemaNormaliser;
+
+  constructor(
+    readonly document: ApiDocument,
+    readonly settings: MockSettings,
+    readonly templates: TemplateEngine,
+  ) {
+    this.requestSchemas = new SchemaNormaliser(document, 'request');
+    this.responseSchemas = new SchemaNormaliser(document, 'response');
+  }
+
+  siteOf({ holder, key }: Example): Site {
+    const { document, settings } = this;
+    const directory = document.url.protocol === 'file:' ? path.dirname(fileURLToPath(document.url)) : undefined;
+    return {
+      names: scopeNames(Object.keys(settings.env)),
+      files: { directory, root: settings.filesRoot },
+      place: (container, inner) => (container ? document.place(container, inner) : document.place(holder, key)),
+    };
+  }
+}

@@ -1,0 +1,2 @@
+export { AllowList } from './allow-list.js';
+export * from './outbound-client.js';
