@@ -105,6 +105,15 @@ describe('violations', () => {
   });
 });
 
+describe('unevaluatedProperties', () => {
+  it('closes a schema that holds itself', () => {
+    const Node = { properties: { next: { ...ref('Node'), unevaluatedProperties: false } } };
+    const raw = { $defs: { Node }, ...ref('Node') };
+    expect(faults(raw, { next: { next: {} } })).toEqual([]);
+    expect(faults(raw, { next: { next: { other: 1 } } })).toEqual(['/next/next/other is not an allowed property']);
+  });
+});
+
 describe('discriminators', () => {
   const cat = { required: ['lives'] };
   const dog = { required: ['bark'] };

@@ -59,7 +59,8 @@ export function toAjvForm(schema: Schema, inlining?: readonly Schema[]): AjvSche
   const seen =
     inlining ?? (schema.unevaluatedProperties === undefined && schema.unevaluatedItems === undefined ? undefined : []);
   const inPlace = (part: Schema): AjvSchema => toAjvForm(part, seen);
-  const child = (part: Schema): AjvSchema => toAjvForm(part);
+  // A member of a written-out link may lead back to that link, so it waits for a value to reach it.
+  const child = (part: Schema): AjvSchema => (seen?.length ? { link: () => part } : toAjvForm(part));
   const form: AjvSchema = {};
   const allOf = schema.allOf?.map(inPlace) ?? [];
   for (const key of COPIED) if (schema[key] !== undefined) form[key] = schema[key];
