@@ -41,7 +41,7 @@ export class Meaning {
   constructor(name: string) {
     const words = (this.#words = wordsOf(name));
     const last = words.at(-1) ?? '';
-    const endings = [words.slice(-3).join(''), words.slice(-2).join(''), last];
+    const endings = [fold(name), words.slice(-3).join(''), words.slice(-2).join(''), last];
     const ending = [...endings, ...endings.map(singularOf)].find(isKnown) ?? '';
     this.key = fold(name);
     this.topic = topicOf(words);

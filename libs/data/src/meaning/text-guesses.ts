@@ -2,6 +2,7 @@ import { ALPHANUMERIC, DIGITS, drawCharacters, HEX, UPPER } from './identifiers.
 import { email, fullName, phone, username } from './people.js';
 import * as things from './things.js';
 import { NAMES, oneOf, type Writer } from './things.js';
+import type { Topic } from './topics.js';
 import { byWord, capitalised } from './words.js';
 
 const characters =
@@ -11,6 +12,8 @@ const characters =
 
 const code = characters(UPPER + DIGITS, 6);
 const street: Writer = ({ faker }) => faker.location.streetAddress();
+
+const TITLES: Partial<Record<Topic, Writer>> = { work: NAMES.work, product: NAMES.product, error: things.complaint };
 
 /** For strings that tell one record from another. */
 export const IDENTIFIERS = byWord<Writer>({
@@ -35,9 +38,10 @@ export const PERSONAL_TEXTS = byWord<Writer>({
   'email emailaddress mail': email,
   'phone phonenumber telephone tel mobile mobilenumber fax msisdn': phone,
   'company organization organisation employer vendor brand manufacturer publisher merchant': things.company,
-  'title subject headline subtitle caption': (scene) =>
-    (scene.topic === 'work' || scene.topic === 'product' ? things.recordName : things.title)(scene),
+  'title subject headline subtitle caption': (scene) => ((scene.topic && TITLES[scene.topic]) || things.title)(scene),
   'address street streetaddress addressline streetname line': street,
+  'line2 addressline2 address2 street2': ({ faker }) => faker.location.secondaryAddress(),
+  'last4 lastfour': characters(DIGITS, 4),
   'city town locality location cityname': things.city,
   'zip zipcode postcode postalcode': characters(DIGITS, 5),
   'filename file attachment': things.fileName,
@@ -47,10 +51,11 @@ export const PERSONAL_TEXTS = byWord<Writer>({
 export const TEXTS = byWord<Writer>({
   'description summary bio about': (scene) =>
     scene.topic === 'product' ? scene.faker.commerce.productDescription() : things.sentence(scene),
-  'message msg note comment detail reason text remark instruction hint warning': things.sentence,
+  'message msg note comment detail reason text remark instruction hint warning': (scene) =>
+    (scene.topic === 'error' || scene.keys.has('error') ? things.complaint : things.sentence)(scene),
   'body content overview excerpt': things.paragraph,
   html: (scene) => `<p>${things.sentence(scene)}</p>`,
-  'error errormessage errordescription': (scene) => `The ${things.noun(scene)} could not be processed.`,
+  'error errormessage errordescription': things.complaint,
   'url uri href link website homepage endpoint self webhook callback': things.url,
   'image avatar photo picture thumbnail logo icon banner cover': things.imageUrl,
   'imageurl avatarurl photourl pictureurl thumbnailurl logourl iconurl': things.imageUrl,

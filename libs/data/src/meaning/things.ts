@@ -26,6 +26,8 @@ export const title: Writer = (scene) => `${verb(scene)} the ${plainWords(scene)}
 export const sentence: Writer = (scene) => `The ${plainWords(scene)} is ${outcome(scene)} for the next ${noun(scene)}.`;
 export const paragraph: Writer = (scene) => `${sentence(scene)} ${title(scene)} before the ${plainWords(scene)}.`;
 
+export const complaint: Writer = (scene) => `The ${noun(scene)} could not be processed.`;
+
 export const domain: Writer = ({ random }) => random.pick(EXAMPLE_DOMAINS);
 export const hostname: Writer = (scene) => `${noun(scene)}.${domain(scene)}`;
 export const path: Writer = (scene) => `/${noun(scene)}/${scene.random.int(1, 9999)}`;
@@ -57,6 +59,7 @@ export const NAMES: Readonly<Record<Topic, Writer>> = {
   tag: adjective,
   work: ({ random }) => random.pick(VOCABULARY.bookTitles),
   role: oneOf('admin editor viewer member owner'),
+  error: oneOf('ValidationError NotFoundError ConflictError'),
   resource: slug,
 };
 

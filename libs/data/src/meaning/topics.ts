@@ -13,6 +13,7 @@ export type Topic =
   | 'tag'
   | 'work'
   | 'role'
+  | 'error'
   | 'resource';
 
 const TOPICS = byWord<Topic>({
@@ -30,6 +31,7 @@ const TOPICS = byWord<Topic>({
   'tag label keyword topic': 'tag',
   'book movie film album song track episode': 'work',
   'role permission': 'role',
+  'error problem fault exception failure': 'error',
   'repo repository bucket cluster namespace pod node container volume queue database branch host server': 'resource',
   'deployment service secret metadata meta instance package': 'resource',
 });

@@ -8,7 +8,7 @@ import { LIMITS } from './run.js';
 const LENGTHS = { main: [5, 10], nested: [1, 3], wild: [0, 4] } as const;
 /** The main list keeps this many items even when they overrun the budget. */
 const MAIN_FLOOR = 3;
-const MAX_LAYOUTS = 24;
+const MAX_LAYOUTS = 40;
 const FRESH_TRIES = 4;
 
 /** Equal for equal values, whatever the order of their properties. */
@@ -49,11 +49,12 @@ export class ArrayPlan extends Plan {
     const length = this.#lengthAt(place);
     if (this.#quotas.length === 0) return this.#fill(place, length, this.#min, undefined);
     const { nodes } = place.run;
-    for (let layout = 0; layout < MAX_LAYOUTS && place.run.mayRetry(); layout++) {
+    for (let layout = 0; layout < MAX_LAYOUTS && place.run.mayRetry(length + 1); layout++) {
       const roomy = this.#tupleLength + this.#quotas.reduce((sum, { min }) => sum + min, 0);
       const longest = Math.min(this.#max, Math.max(length, roomy));
       const size = layout === 0 ? longest : place.run.random.int(this.#min, longest);
-      const items = this.#fill(place, size, size, this.#spread(place, size, layout > 0));
+      const marks = this.#spread(place, size, layout > 0);
+      const items = marks && this.#fill(place, size, size, marks);
       if (items) return items;
       place.run.nodes = nodes;
     }
@@ -103,17 +104,22 @@ export class ArrayPlan extends Plan {
   }
 
   /** For each position, the schemas that it takes on so that every `contains` gets its count. */
-  #spread({ run }: Place, length: number, shuffled: boolean): Schema[][] {
+  #spread({ run }: Place, length: number, shuffled: boolean): Schema[][] | undefined {
     const marks = Array.from({ length }, (): Schema[] => []);
     let next = 0;
     for (const { matching, other, min, max } of this.#quotas) {
-      if (shuffled) next = run.random.int(0, length);
-      const count = shuffled ? run.random.int(min, Math.min(max, length)) : min;
+      const first = shuffled ? run.random.int(0, length) : next;
+      const wanted = shuffled && max < length ? run.random.int(min, max) : min;
+      let count = 0;
       for (let step = 0; step < length; step++) {
-        const mark = marks[length - 1 - ((next + step) % length)];
-        if (step < count) mark?.push(matching);
-        else if (max < length) mark?.push(other);
+        const index = length - 1 - ((first + step) % length);
+        const mark = marks[index] as Schema[];
+        if (count < wanted && this.#itemPlan(index, [...mark, matching]).height < Infinity) {
+          mark.push(matching);
+          count++;
+        } else if (max < length) mark.push(other);
       }
+      if (count < min) return undefined;
       next += count;
     }
     return marks;

@@ -1,5 +1,5 @@
 import type { Json } from '@mockforge/core';
-import { attempt, bestEffort, type Place, Plan } from './plan.js';
+import { attemptInSearch, bestEffort, type Place, Plan } from './plan.js';
 
 /** A plan that is compiled when it is first considered. */
 export type Option = () => Plan;
@@ -25,21 +25,22 @@ export class ChoicePlan extends Plan {
       for (let step = 0; step < options.length; step++) {
         const plan = (options[(first + step) % options.length] as Option)();
         if (plan.fits(place.levels)) {
-          const value = attempt(plan, place);
+          const value = attemptInSearch(plan, place);
           if (value !== undefined || !run.mayRetry()) return value;
         } else if (plan.height < Infinity) tooHigh.push(plan);
       }
     }
     for (const plan of tooHigh.sort((a, b) => a.height - b.height)) {
-      const value = attempt(plan, place);
+      const value = attemptInSearch(plan, place);
       if (value !== undefined || !run.mayRetry()) return value;
     }
     return undefined;
   }
 
   nearest(place: Place, pointer: string): Json {
-    const option = this.#all.find((each) => each().height < Infinity) ?? (this.#all[0] as Option);
-    return bestEffort(option(), place, pointer);
+    const plans = this.#all.map((option) => option());
+    const plan = plans.reduce((best, each) => (best.height < Infinity || each.height === Infinity ? best : each));
+    return bestEffort(plan, place, pointer);
   }
 
   protected canFit(levels: number): boolean {

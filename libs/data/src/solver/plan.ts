@@ -3,6 +3,9 @@ import type { Meaning } from '../meaning/meaning.js';
 import type { Scene } from '../meaning/scene.js';
 import { LIMITS, type Run } from './run.js';
 
+/** Enough for a scalar's retries, however deep the search. */
+const MIN_TRIES = 40;
+
 /** `payload` is what a top-level envelope carries, `entry` an item of the main list, and `part` anything deeper. */
 export type Role = 'root' | 'payload' | 'entry' | 'part';
 
@@ -24,7 +27,7 @@ export interface Place {
   readonly levels: number;
   /** How many nodes it should have at most. */
   readonly share: number;
-  /** Shared by every attempt to repair this one value. */
+  /** How many more attempts to repair this one value may fail. */
   readonly tries?: { left: number };
 }
 
@@ -73,10 +76,25 @@ export interface SchemaPlan extends Plan {
 
 /** A value from `plan`, with the nodes of a failed attempt given back to the budget. */
 export function attempt(plan: Plan, place: Place): Json | undefined {
-  if (plan.height === Infinity) return undefined;
-  const { nodes } = place.run;
+  const { run, tries } = place;
+  if (plan.height === Infinity || run.hasGivenUpOn(plan)) return undefined;
+  const { nodes } = run;
   const value = plan.make(place);
-  if (value === undefined) place.run.nodes = nodes;
+  if (value !== undefined) return value;
+  run.nodes = nodes;
+  // A search that had only a part of the tries proves little.
+  if (!tries) run.noteFailure(plan);
+  return undefined;
+}
+
+/** Like `attempt`, but keeps some tries back, so that one hopeless turn of a search cannot starve the others. */
+export function attemptInSearch(plan: Plan, place: Place): Json | undefined {
+  const { tries } = place;
+  if (!tries) return attempt(plan, place);
+  const granted = Math.max(MIN_TRIES, Math.floor(tries.left / 2));
+  const own = { left: granted };
+  const value = attempt(plan, { ...place, tries: own });
+  tries.left -= granted - own.left + 1;
   return value;
 }
 

@@ -9,7 +9,9 @@ export const LIMITS = { nodes: 100_000, levels: 32, items: 10_000, characters: 1
 /** Nodes written for one answer, discarded ones included. */
 const MAX_WORK = 400_000;
 /** A further try may compile or validate, which costs about as much as this many nodes. */
-const RETRY_WORK = 20;
+const RETRY_WORK = 40;
+
+const MAX_FAILURES = 2;
 
 /** How far a value may stray from the likeliest one. It rises when that one is refused. */
 export type Variety = 'usual' | 'fresh' | 'wild';
@@ -22,6 +24,7 @@ export class Run {
   /** The first place at which only the nearest value could be given. */
   conflict: string | undefined;
   #work = 0;
+  #failures: Map<object, number> | undefined;
 
   constructor(readonly random: Random) {}
 
@@ -37,6 +40,16 @@ export class Run {
   /** Charges for one more try, and tells whether the answer can afford it. */
   mayRetry(work = RETRY_WORK): boolean {
     return (this.#work += work) <= MAX_WORK;
+  }
+
+  noteFailure(search: object): void {
+    this.#failures ??= new Map();
+    this.#failures.set(search, (this.#failures.get(search) ?? 0) + 1);
+  }
+
+  /** Spares a long list from repeating, for each of its items, a search that has already come to nothing. */
+  hasGivenUpOn(search: object): boolean {
+    return (this.#failures?.get(search) ?? 0) >= MAX_FAILURES;
   }
 
   /** Runs `make` with at least the given variety. */

@@ -1,4 +1,4 @@
-import type { Json, Random } from '@mockforge/core';
+import type { Json } from '@mockforge/core';
 import { plainWords } from '../meaning/things.js';
 import { checkerOf, type Format, formatNamed } from '../text/formats.js';
 import { PatternWriter } from '../text/pattern-writer.js';
@@ -11,6 +11,7 @@ const MAX_GUESSES = 3;
 const MAX_DRAFTS = 200;
 /** A long string counts as one node for each this many characters. */
 const CHARACTERS_PER_NODE = 50;
+const DRAFT_WORK = 10;
 /** What a pattern that runs out of time costs the answer, so that only a few can. */
 const TIMEOUT_WORK = 50_000;
 const ANY_TEXT = /^.*$/u;
@@ -24,10 +25,12 @@ function resize(text: string, { minLength, maxLength }: TextDemands, place: Plac
   return sized.slice(0, space >= Math.max(minLength, 1) ? space : maxLength).replace(/ $/, 's');
 }
 
-/** Puts `match` over the start or the end of `sample`, for a pattern that pins down only one end of a format. */
-function overlay(match: string, sample: string, random: Random): string {
-  const cut = random.next() < 0.5 ? match.length : random.int(0, sample.length);
-  return random.next() < 0.5 ? match + sample.slice(cut) : sample.slice(0, Math.max(0, sample.length - cut)) + match;
+/** Each way to put `match` over the start or the end of `sample`, for a pattern that pins down one end of a format. */
+function overlays(match: string, sample: string): string[] {
+  return Array.from({ length: sample.length + 1 }, (_, cut) => [
+    match + sample.slice(cut),
+    sample.slice(0, sample.length - cut) + match,
+  ]).flat();
 }
 
 /** Tries what the format or the name suggests, and writes from the patterns only when that is refused. */
@@ -97,7 +100,7 @@ export class StringPlan extends Plan {
     if (writer.minLength > maxLength) return undefined;
     for (let draft = 0; draft < MAX_DRAFTS; draft++) {
       const sample = this.#format ? this.#sample(place) : undefined;
-      const partial = sample !== undefined && draft % 4 === 2;
+      const partial = sample !== undefined && draft % 16 === 2;
       const match = writer.write({
         random,
         minLength: partial ? 0 : demands.minLength,
@@ -105,13 +108,13 @@ export class StringPlan extends Plan {
         wide: draft >= 8 ? draft % 3 > 0 : variety === 'wild' && random.next() < 0.5,
         model: draft % 2 === 0 && variety !== 'wild' ? sample : undefined,
       });
-      const text = partial ? overlay(match.text, sample, random) : match.text;
-      if (demands.hasLength(text) && demands.hasFormats(text)) {
+      const texts = partial ? overlays(match.text, sample) : [match.text];
+      for (const text of texts.filter((each) => demands.hasLength(each) && demands.hasFormats(each))) {
         const verdict = (match.certain && !partial) || demands.hasPatterns(text);
         if (verdict) return text;
         if (verdict === undefined && !place.run.mayRetry(TIMEOUT_WORK)) return undefined;
       }
-      if (!place.run.mayRetry(1 + match.steps / 10)) return undefined;
+      if (!place.run.mayRetry(DRAFT_WORK + texts.length + match.steps / 10)) return undefined;
     }
     return undefined;
   }
