@@ -19,6 +19,7 @@ describe('circular schemas', () => {
       null: record({ next: { allOf: [ref('Node')], nullable: true } }),
       'an empty list': record({ children: list(ref('Node')) }),
       'another branch': { oneOf: [record(named(5, () => ref('Node'))), integer] },
+      'what a list contains': { type: ['array', 'integer'], contains: ref('Node') },
       'lists in lists': list(ref('Node')),
       'a map': { type: 'object', additionalProperties: ref('Node') },
       'another type, when it names none': { required: ['next'], properties: { next: ref('Node') } },

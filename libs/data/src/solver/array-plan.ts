@@ -80,7 +80,13 @@ export class ArrayPlan extends Plan {
     if (this.#min > Math.min(this.#max, LIMITS.items) || this.#quotas.some(({ min, max }) => min > max)) return false;
     for (let index = 0; index < Math.min(this.#min, this.#tupleLength + 1); index++)
       if (levels === 0 || !this.#couldHold(index, levels - 1)) return false;
-    return true;
+    return this.#quotas.every(({ min, matching }) => min === 0 || this.#couldContain(matching, levels - 1));
+  }
+
+  #couldContain(matching: Schema, levels: number): boolean {
+    for (let index = 0; index <= this.#tupleLength; index++)
+      if (this.#itemPlan(index, [matching]).fits(levels)) return true;
+    return false;
   }
 
   #couldHold(index: number, levels: number): boolean {

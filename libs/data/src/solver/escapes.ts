@@ -51,7 +51,8 @@ function* memberEscapes(part: Schema): Generator<Schema> {
     for (const other of needed) yield { ...without(other), required: [name] };
   for (const [name, schema] of Object.entries(part.dependentSchemas ?? {}))
     yield { type: ['object'], required: [name], not: schema };
-  if (part.items) yield { type: ['array'], contains: { not: part.items } };
+  const rest = part.items ?? part.unevaluatedItems;
+  if (rest) yield { type: ['array'], contains: { not: rest } };
   if (part.contains) yield { type: ['array'], items: { not: part.contains } };
   for (const [index, item] of part.prefixItems?.entries() ?? [])
     yield { type: ['array'], minItems: index + 1, prefixItems: [...Array<Schema>(index).fill({}), { not: item }] };
