@@ -1,0 +1,36 @@
+import type { Journal, JournalConfig, JournalPage, Traffic } from '@mockforge/core';
+import { Rings } from '../journal/rings.js';
+
+export class MemoryJournal implements Journal {
+  readonly #rings: Rings;
+
+  constructor(limits: () => JournalConfig) {
+    this.#rings = new Rings(limits);
+  }
+
+  observe(traffic: Traffic): void {
+    this.#rings.add(traffic);
+  }
+
+  flush(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  read(workspace: string, cursor = 0): Promise<JournalPage> {
+    const ring = this.#rings.of(workspace);
+    return Promise.resolve({
+      entries: ring?.after(cursor).map((exchange) => exchange.entry) ?? [],
+      cursor: this.#rings.sequence,
+      truncated: ring?.truncated ?? false,
+    });
+  }
+
+  cursor(): Promise<number> {
+    return Promise.resolve(this.#rings.sequence);
+  }
+
+  clear(workspace: string): Promise<void> {
+    this.#rings.clear(workspace);
+    return Promise.resolve();
+  }
+}

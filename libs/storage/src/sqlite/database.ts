@@ -1,0 +1,140 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { Refusal } from '@mockforge/core';
+import type { DataSource } from 'typeorm';
+import type { DataDirectory } from '../files/data-directory.js';
+import { Serial } from '../serial.js';
+import { lockDirectory } from './directory-lock.js';
+import { causeOf, connect, isBusy, isDamaged } from './driver.js';
+import { FORMAT, MIGRATIONS } from './migrations.js';
+
+/** "MkFg", in the header field with which SQLite lets a program mark its files. */
+const APPLICATION_ID = 0x4d6b4667;
+const WAL_KEPT_BYTES = 8 * 1024 * 1024;
+const MOVE_AWAY = 'Move it away, or choose another directory with --data-dir. It was not changed.';
+
+export type Sql = Pick<DataSource, 'query'>;
+
+interface Identity {
+  readonly application: number;
+  readonly format: number;
+  readonly tables: number;
+}
+
+/** The data directory's database. It is locked, opened and migrated on first use, and fails only with a Refusal. */
+export class Database {
+  readonly file: string;
+  /** There is one connection, so transactions that overlapped would be one transaction. */
+  readonly #serial = new Serial();
+  #lock: DataSource | undefined;
+  #source: DataSource | undefined;
+  #closed = false;
+
+  constructor(private readonly directory: DataDirectory) {
+    this.file = join(directory.path, 'mockforge.db');
+  }
+
+  /** Undefined when there is no database yet; none is made. */
+  read<T>(work: (sql: Sql) => Promise<T>): Promise<T | undefined> {
+    return this.#use(async () => {
+      // `existsSync` would take a directory that may not be entered for an empty one.
+      const exists = statSync(this.file, { throwIfNoEntry: false }) !== undefined;
+      return exists ? this.#transaction('BEGIN', work) : undefined;
+    });
+  }
+
+  write(work: (sql: Sql) => Promise<void>): Promise<void> {
+    return this.#use(() => this.#transaction('BEGIN IMMEDIATE', work));
+  }
+
+  close(): Promise<void> {
+    return this.#serial.run(() => {
+      this.#closed = true;
+      return this.#release();
+    });
+  }
+
+  #use<T>(work: () => Promise<T>): Promise<T> {
+    return this.#serial.run(async () => {
+      if (this.#closed) throw new Refusal('unavailable', `${this.file} is closed: the server is stopping.`);
+      try {
+        return await work();
+      } catch (error) {
+        if (error instanceof Refusal) throw error;
+        // A connection can outlast the cause: one that was opened on a read-only file stays read-only.
+        await this.#disconnect();
+        throw new Refusal('unavailable', `Cannot use ${this.file} (${causeOf(error)}). ${fixFor(error)}`);
+      }
+    });
+  }
+
+  /** TypeORM's own `transaction` loses track when SQLite rolls back by itself, as it does on a full disk. */
+  async #transaction<T>(begin: string, work: (sql: Sql) => Promise<T>): Promise<T> {
+    // SQLite would go on writing to a deleted file, and all that it acknowledged would be lost.
+    if (this.#lock && !existsSync(this.file)) await this.#release();
+    const source = (this.#source ??= await this.#open());
+    await source.query(begin);
+    try {
+      const result = await work(source);
+      await source.query('COMMIT');
+      return result;
+    } catch (error) {
+      await source.query('ROLLBACK').catch(() => undefined);
+      throw error;
+    }
+  }
+
+  async #open(): Promise<DataSource> {
+    this.directory.create();
+    const wasLocked = this.#lock !== undefined;
+    this.#lock ??= await lockDirectory(this.directory);
+    try {
+      this.#source = await connect(this.file, MIGRATIONS);
+      await this.#prepare(this.#source);
+      return this.#source;
+    } catch (error) {
+      await (wasLocked ? this.#disconnect() : this.#release());
+      throw error;
+    }
+  }
+
+  async #prepare(source: DataSource): Promise<void> {
+    const [{ application, format, tables }] = await source.query<[Identity]>(
+      `SELECT application_id AS application, user_version AS format, (SELECT count(*) FROM sqlite_master) AS tables
+       FROM pragma_application_id, pragma_user_version`,
+    );
+    if (application !== APPLICATION_ID && tables > 0)
+      throw new Refusal('unavailable', `${this.file} is the database of another program. ${MOVE_AWAY}`);
+    if (format > FORMAT)
+      throw new Refusal(
+        'unavailable',
+        `${this.file} has format ${format}, and this version knows formats up to ${FORMAT}. ` +
+          'Upgrade MockForge, or choose another directory with --data-dir. It was not changed.',
+      );
+    await source.query('PRAGMA journal_mode = WAL');
+    // A commit is with the operating system when it returns, so it outlives the process without a wait for the disk.
+    await source.query('PRAGMA synchronous = NORMAL');
+    await source.query(`PRAGMA journal_size_limit = ${WAL_KEPT_BYTES}`);
+    if (format === FORMAT) return;
+    await source.query(`PRAGMA application_id = ${APPLICATION_ID}`);
+    await source.runMigrations({ transaction: 'all' });
+  }
+
+  async #disconnect(): Promise<void> {
+    const source = this.#source;
+    this.#source = undefined;
+    await source?.destroy();
+  }
+
+  async #release(): Promise<void> {
+    const lock = this.#lock;
+    this.#lock = undefined;
+    await this.#disconnect().finally(() => lock?.destroy());
+  }
+}
+
+function fixFor(error: unknown): string {
+  if (isDamaged(error) || error instanceof SyntaxError) return MOVE_AWAY;
+  if (isBusy(error)) return 'End the transaction that another program has open on it.';
+  return 'Check that the directory is writable and the disk has room, choose another with --data-dir, or store nothing with --ephemeral.';
+}

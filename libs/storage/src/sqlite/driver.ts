@@ -1,0 +1,33 @@
+import { codeOf, messageOf } from '@mockforge/core';
+import type { DataSource, Logger, MigrationInterface } from 'typeorm';
+
+const ignore = (): void => undefined;
+
+/** TypeORM prints a failed migration to standard output whatever its `logging` says. The caller reports it instead. */
+const SILENT: Logger = {
+  log: ignore,
+  logMigration: ignore,
+  logQuery: ignore,
+  logQueryError: ignore,
+  logQuerySlow: ignore,
+  logSchemaBuild: ignore,
+};
+
+/** One connection to `file`, which is made if it is missing. No other module knows which driver this is. */
+export async function connect(file: string, migrations: (new () => MigrationInterface)[] = []): Promise<DataSource> {
+  const { DataSource } = await import('typeorm');
+  return new DataSource({ type: 'sqlite', database: file, migrations, logger: SILENT }).initialize();
+}
+
+/** Another connection holds a lock, and has not given it up within the driver's wait of a second. */
+export function isBusy(error: unknown): boolean {
+  return codeOf(error) === 'SQLITE_BUSY';
+}
+
+export function isDamaged(error: unknown): boolean {
+  return codeOf(error) === 'SQLITE_NOTADB' || codeOf(error) === 'SQLITE_CORRUPT';
+}
+
+export function causeOf(error: unknown): string {
+  return messageOf(error).replace(/^SQLITE_\w+: /, '');
+}
