@@ -35,6 +35,8 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      // A shape's class describes plain data, which is rebuilt from JSON when it is stored or sent.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
       'no-eval': 'error',
       'no-new-func': 'error',
       eqeqeq: 'error',

@@ -5,7 +5,7 @@ import type { Dispatcher } from 'undici';
 import type { AllowList } from './allow-list.js';
 
 export interface OutboundPolicy {
-  readonly timeoutMs: number;
+  readonly timeoutMs: () => number;
   readonly allowList: () => AllowList;
 }
 
@@ -34,11 +34,11 @@ export class OutboundClient {
 
   /** @throws InputError that names the URL and the cause. */
   async get(url: URL, options: GetOptions): Promise<Download> {
-    const signal = AbortSignal.timeout(this.policy.timeoutMs);
+    const signal = AbortSignal.timeout(this.policy.timeoutMs());
     try {
       return await this.#follow(url, options, signal);
     } catch (error) {
-      const late = `No full answer came within ${this.policy.timeoutMs} ms. Raise outbound.timeout_ms if the server is that slow.`;
+      const late = `No full answer came within ${this.policy.timeoutMs()} ms. Raise outbound.timeout_ms if the server is that slow.`;
       const failed = `${messageOf(error) || (codeOf(error) ?? 'The call failed')}. Check the URL and that its server is up.`;
       const cause = error instanceof InputError ? error.message : signal.aborted ? late : failed;
       throw new InputError({ message: `Cannot fetch ${url.origin}${url.pathname}: ${cause}` }, { cause: error });

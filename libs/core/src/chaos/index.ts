@@ -1,1 +1,2 @@
 export * from './chaos.js';
+export { isOn } from './latency.js';

@@ -1,2 +1,3 @@
 export * from './keyring.js';
 export * from './secrets.js';
+export * from './renew.js';

@@ -37,7 +37,10 @@ export function Field(type: FieldType, description: string, options: FieldOption
 /** The fields of `shape`, those that it inherits first. */
 export function fieldsOf(shape: ShapeClass): readonly FieldInfo[] {
   const parent = Object.getPrototypeOf(shape) as ShapeClass;
-  return [...(parent === Function.prototype ? [] : fieldsOf(parent)), ...(registry.get(shape) ?? [])];
+  return [
+    ...(parent === Function.prototype || parent === Object ? [] : fieldsOf(parent)),
+    ...(registry.get(shape) ?? []),
+  ];
 }
 
 /** The JSON Schema of `shape`, with each field's description and default. */

@@ -1,3 +1,4 @@
+export * from './choice.js';
 export * from './mock-layer.js';
 export * from './settings.js';
 export * from './workspace.js';

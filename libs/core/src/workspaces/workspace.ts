@@ -8,8 +8,6 @@ import type { MockLayer, MockSummary, SpecMock } from './mock-layer.js';
 import type { MockSettings } from './settings.js';
 
 export const DEFAULT_WORKSPACE = 'default';
-export const WORKSPACE_HEADER = 'x-mockforge-workspace';
-export const WORKSPACE_PATH_PREFIX = '/__mockforge/w/';
 
 const NO_ROUTES: readonly RouteMatch[] = [];
 

@@ -106,6 +106,8 @@ export async function loadSpec(
   return load(name, isUrl(location) ? new URL(location) : pathToFileURL(location), new SpecReader(access), report);
 }
 
+export const uploadUrlOf = (name: string): URL => new URL(`upload:/${encodeURIComponent(name)}`);
+
 /** Loads a description that was sent to the admin API. Its relative references count from `files.root`. */
 export function loadUploadedSpec(
   name: string,
@@ -113,7 +115,7 @@ export function loadUploadedSpec(
   access: SpecAccess,
   report: Report,
 ): Promise<SpecDefinition> {
-  const url = new URL(`upload:/${encodeURIComponent(name)}`);
+  const url = uploadUrlOf(name);
   const reader = new SpecReader({ ...access, maxBytes: access.maxBytes - bytes.length });
   reader.files[url.href] = { text: decodeText(bytes, name) };
   return load(name, url, reader, report);

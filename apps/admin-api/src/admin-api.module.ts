@@ -1,0 +1,34 @@
+import { Module } from '@nestjs/common';
+import { Gate } from './api/gate.js';
+import { ControlPlane } from './control/control-plane.js';
+import { Reloader } from './control/reloader.js';
+import { RequestStreams } from './requests/request-streams.js';
+import { RequestsController } from './requests/requests.controller.js';
+import { RequestsService } from './requests/requests.service.js';
+import { SpecsController } from './specs/specs.controller.js';
+import { SpecsService } from './specs/specs.service.js';
+import { StatusController } from './status/status.controller.js';
+import { StubsController } from './stubs/stubs.controller.js';
+import { StubsService } from './stubs/stubs.service.js';
+import { BehaviourController } from './workspaces/behaviour.controller.js';
+import { TransferService } from './workspaces/transfer.service.js';
+import { WorkspacesController } from './workspaces/workspaces.controller.js';
+import { WorkspacesService } from './workspaces/workspaces.service.js';
+
+/** Loads, stores and reloads the definitions. A server with `--no-admin` still needs this part. */
+@Module({ providers: [ControlPlane, Reloader], exports: [ControlPlane] })
+export class ControlPlaneModule {}
+
+@Module({
+  imports: [ControlPlaneModule],
+  controllers: [
+    StatusController,
+    StubsController,
+    SpecsController,
+    RequestsController,
+    BehaviourController,
+    WorkspacesController,
+  ],
+  providers: [Gate, StubsService, SpecsService, RequestsService, RequestStreams, WorkspacesService, TransferService],
+})
+export class AdminApiModule {}

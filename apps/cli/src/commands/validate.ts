@@ -1,0 +1,21 @@
+import { type ConfigSources, describeFault, FILES, InputError } from '@mockforge/core';
+import { OpenApiMock } from '@mockforge/openapi';
+import { catalogPartsOf, counted, Project } from '@mockforge/platform';
+import { MemoryLiveState } from '@mockforge/storage';
+
+/** Loads all that `serve` would, and also what it leaves for the first request. Opens no port and writes nothing. */
+export async function validate(sources: ConfigSources, strict: boolean): Promise<void> {
+  const project = await Project.load(sources);
+  const { routes, specs } = project.compile(catalogPartsOf(project.config, new MemoryLiveState())).layer(FILES);
+  for (const spec of specs) if (spec instanceof OpenApiMock) spec.audit();
+  const { errors, warnings } = project.report;
+  for (const warning of warnings) console.error(`warning: ${describeFault(warning)}`);
+  if (errors.length > 0) throw new InputError(errors);
+  if (strict && warnings.length > 0)
+    throw new InputError({ message: `${counted(warnings.length, 'warning')}, and --strict allows none.` });
+  for (const { name, title, operations } of specs)
+    console.log(`${name}: ${title}, ${counted(operations.length, 'operation')}`);
+  console.log(
+    `Valid: ${counted(specs.length, 'spec')}, ${counted(routes.size, 'route')}, ${counted(warnings.length, 'warning')}.`,
+  );
+}

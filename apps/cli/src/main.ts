@@ -1,0 +1,44 @@
+#!/usr/bin/env node
+import { runCommand, VERSION } from '@mockforge/platform';
+import { Command } from 'commander';
+import { init } from './commands/init.js';
+import { rotateKey } from './commands/rotate-key.js';
+import { serve } from './commands/serve.js';
+import { validate } from './commands/validate.js';
+import { addConfigFlags } from './config-flags.js';
+
+const BAD_USAGE = 2;
+
+const program = new Command('mockforge')
+  .description('Mock an API from its OpenAPI document, from routes of your own, or over the admin API.')
+  .version(VERSION)
+  .showHelpAfterError('Add --help to see what this command takes.')
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : BAD_USAGE));
+
+const serveCommand = program.command('serve').description('Start the mock server.');
+const serveSources = addConfigFlags(serveCommand);
+serveCommand.action(() => serve(serveSources()));
+
+const validateCommand = program
+  .command('validate')
+  .description('Load all that serve would, and report every fault.')
+  .option('--strict', 'Fail on warnings too.');
+const validateSources = addConfigFlags(validateCommand);
+validateCommand.action(({ strict }: { strict?: true }) => validate(validateSources(), strict ?? false));
+
+program
+  .command('init')
+  .description('Write a config file to start from.')
+  .argument('[directory]', 'Where to write it.', '.')
+  .option('--force', 'Replace a config file that is there.')
+  .action((directory: string, { force }: { force?: true }) => init(directory, force ?? false));
+
+const rotateCommand = program
+  .command('key')
+  .description("Manage the key of workspaces' secrets.")
+  .command('rotate')
+  .description("Move a stopped server's secrets to a new key.");
+const rotateSources = addConfigFlags(rotateCommand, ({ key }) => key === 'data_dir');
+rotateCommand.action(() => rotateKey(rotateSources()));
+
+await runCommand(async () => void (await program.parseAsync()));

@@ -1,0 +1,41 @@
+# yaml-language-server: $schema=../config.schema.json
+# The demo: a bookshop, mocked from its OpenAPI document, with a few routes laid over it.
+http:
+  openapi_spec: bookshop.yaml
+
+routes:
+  - id: hello
+    method: GET
+    path: /hello/{name}
+    response:
+      body:
+        greeting: 'Hello, {{request.path.name}}!'
+        at: '{{now}}'
+        lucky_number: '{{randInt 1 100}}'
+
+  # Only a large order gets this answer; any other goes on to the document's own operation.
+  - id: large-order
+    method: POST
+    path: /orders
+    condition: '$.quantity > 100'
+    response:
+      status: 409
+      body:
+        message: 'Only 100 copies are in stock, not {{request.body.quantity}}.'
+
+  # A list is served in turn, and its last entry repeats.
+  - id: export-progress
+    method: GET
+    path: /exports/latest
+    response:
+      - { status: 202, body: { state: queued } }
+      - { status: 202, body: { state: running }, delay_ms: 300 }
+      - { body_file: files/books.csv }
+
+profiles:
+  repeatable:
+    seed: 1
+  flaky:
+    chaos:
+      latency: { mean_ms: 200, std_dev_ms: 50 }
+      failures: { rate: 0.2, status_codes: [500, 503] }

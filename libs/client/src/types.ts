@@ -1,0 +1,181 @@
+/** The admin API's bodies. `/api/openapi.json` describes each field. */
+
+export type Text = string | number | boolean;
+export type ValueTest = Text | { equals?: Text; contains?: string; regex?: string; absent?: boolean };
+
+export interface RequestPattern {
+  method?: string;
+  path?: string;
+  match?: { query?: Record<string, ValueTest>; headers?: Record<string, ValueTest>; body?: unknown };
+  condition?: string;
+}
+
+export interface StubResponse {
+  status?: number | string;
+  headers?: Record<string, Text | Text[]>;
+  body?: unknown;
+  body_file?: string;
+  body_base64?: string;
+  delay_ms?: number | string;
+  condition?: string;
+}
+
+export interface Stub extends RequestPattern {
+  id?: string;
+  path: string;
+  priority?: number;
+  times?: number;
+  response: StubResponse | StubResponse[];
+}
+
+export type StoredStub = Stub & { id: string };
+
+export interface Paging {
+  limit?: number;
+  offset?: number;
+}
+
+export interface Page<T> {
+  data: T[];
+  total: number;
+}
+
+export interface Spec {
+  name: string;
+  title?: string;
+  operations: number;
+  source: 'file' | 'api';
+  workspace?: string;
+  warnings?: string[];
+}
+
+export interface MockedRoute {
+  protocol: string;
+  method: string;
+  path: string;
+  source: 'file' | 'api' | 'openapi';
+  id?: string;
+  spec?: string;
+  summary?: string;
+  base_paths?: string[];
+}
+
+export interface RequestFilter {
+  protocol?: string;
+  method?: string;
+  path?: string;
+  /** Such as 404 or `'4xx'`. */
+  status?: number | string;
+  stage?: string;
+}
+
+export interface Message {
+  headers: Record<string, string | string[]>;
+  body?: string;
+  body_encoding?: 'base64';
+  body_truncated?: true;
+  body_bytes: number;
+}
+
+export interface RequestEntry {
+  id: string;
+  protocol: string;
+  workspace: string;
+  timestamp: string;
+  duration_ms: number;
+  method: string;
+  path: string;
+  status: number;
+  stage: string;
+  reason: string;
+  warnings?: string[];
+  request: Message & { method: string; path: string; url: string; query: Record<string, string | string[]> };
+  response: Message & { status: number };
+}
+
+export interface Verification extends RequestPattern {
+  protocol?: string;
+  /** A bare number means exactly. Unset, at least one. */
+  count?: number | { exactly?: number; at_least?: number; at_most?: number };
+}
+
+export interface Difference {
+  in: string;
+  name?: string;
+  expected: string;
+  actual: string | null;
+}
+
+export interface Verdict {
+  ok: boolean;
+  count: number;
+  near_misses: { id: string; method: string; path: string; url: string; differences: Difference[] }[];
+  truncated: boolean;
+}
+
+export interface Chaos {
+  latency?: {
+    enabled?: boolean;
+    probability?: number;
+    distribution?: 'fixed' | 'uniform' | 'normal' | 'exponential';
+    delay_ms?: number;
+    mean_ms?: number;
+    std_dev_ms?: number;
+    min_ms?: number;
+    max_ms?: number;
+    jitter_percent?: number;
+  };
+  failures?: { enabled?: boolean; rate?: number; status_codes?: number[]; message?: string };
+}
+
+export interface ClockChange {
+  now?: string | number | Date;
+  advance_ms?: number;
+  frozen?: boolean;
+}
+
+export interface Clock {
+  now: string;
+  frozen: boolean;
+}
+
+export interface WorkspaceChange {
+  name?: string;
+  ttl_seconds?: number;
+  variables?: Record<string, unknown>;
+  secrets?: Record<string, string | null>;
+}
+
+export interface Workspace {
+  name: string;
+  created_at: string;
+  expires_at?: string;
+  variables: Record<string, unknown>;
+  secret_names: string[];
+  stubs: number;
+  specs: number;
+}
+
+export interface WorkspaceExport {
+  format: 'mockforge-workspace';
+  version: number;
+  name: string;
+  [member: string]: unknown;
+}
+
+export interface Status {
+  release: string;
+  mode: 'embedded' | 'split';
+  version: number;
+  uptime_seconds: number;
+  urls: { http?: string };
+  replicas: { id: string; role: string; version: number; current: boolean; url?: string }[];
+  trouble?: string;
+}
+
+export interface Problem {
+  status: number;
+  code: string;
+  detail: string;
+  errors?: { in: string; path: string; message: string }[];
+}

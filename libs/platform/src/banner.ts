@@ -1,0 +1,53 @@
+import { configFileOf, displayPath, FILES } from '@mockforge/core';
+import type { Runtime } from './runtime.js';
+import { VERSION } from './version.js';
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Says where the server listens and what it has loaded. */
+export function logBanner({ logger, urls, engine: { catalog }, config, project, redis }: Runtime): void {
+  const { routes, specs } = catalog.layer(FILES);
+  const workspaces = [...catalog.workspaces.keys()];
+  const stored = (count: (name: string) => number): number => workspaces.reduce((sum, name) => sum + count(name), 0);
+  const stubs = stored((name) => catalog.layer(name).routes.size);
+  const uploads = stored((name) => catalog.layer(name).specs.length);
+  const file = configFileOf(project.sources);
+  const rows: [string, string | false | undefined][] = [
+    ['HTTP', urls.http],
+    ['Admin', urls.admin],
+    ['Redis', redis?.address],
+    [
+      'Config',
+      file !== undefined && project.definitions.length > 0 && `${displayPath(file)}${config.watch ? ', watched' : ''}`,
+    ],
+    ...specs.map(({ name, title, operations }): [string, string] => [
+      'Spec',
+      `${name}: ${title}, ${counted(operations.length, 'operation')}`,
+    ]),
+    ['Routes', routes.size > 0 && String(routes.size)],
+    [
+      'Stored',
+      stubs + uploads + workspaces.length > 1 &&
+        `${counted(stubs, 'stub')} and ${counted(uploads, 'spec')} in ${counted(workspaces.length, 'workspace')}`,
+    ],
+    [
+      'Mocks',
+      routes.size + specs.length + stubs + uploads === 0 && 'none yet: pass --spec FILE, or POST a stub to /api/stubs',
+    ],
+  ];
+  const title = `MockForge ${VERSION}${config.role === 'all' ? '' : ` (${config.role})`} is ready`;
+  const table = rows.flatMap(([label, text]) => (text ? `  ${label.padEnd(7)} ${text}` : []));
+  logger.log('info', logger.pretty ? [title, ...table].join('\n') : title, {
+    event: 'ready',
+    role: config.role,
+    urls,
+    specs: specs.map(({ name, title: specTitle, operations }) => ({
+      name,
+      title: specTitle,
+      operations: operations.length,
+    })),
+    routes: routes.size,
+    stubs,
+    workspaces: workspaces.length,
+  });
+}

@@ -1,0 +1,35 @@
+import { randomBytes } from 'node:crypto';
+import path from 'node:path';
+import { type CatalogParts, type Config, Keyring, type KeySource, type LiveState, systemClock } from '@mockforge/core';
+import { fakerFunctions } from '@mockforge/data';
+import { OpenApiMock, openSpec } from '@mockforge/openapi';
+import { KeyFile } from '@mockforge/storage';
+
+export const keyFileOf = ({ encryption, data_dir: directory }: Config): KeyFile =>
+  new KeyFile(encryption.key_file ?? path.join(directory, 'encryption.key'));
+
+function keySourceOf(config: Config): KeySource {
+  const { key, previous_key: previous, key_file: file } = config.encryption;
+  const older = previous === undefined ? [] : [previous];
+  if (key !== undefined) return { description: 'MOCKFORGE_ENCRYPTION_KEY', read: () => [key, ...older] };
+  if (config.ephemeral && file === undefined) {
+    const keys = [randomBytes(32).toString('base64'), ...older];
+    return { description: 'the memory of this --ephemeral server', read: () => keys };
+  }
+  const source = keyFileOf(config);
+  return { description: source.description, read: (create) => [...source.read(create || older.length > 0), ...older] };
+}
+
+export const keyringOf = (config: Config): Keyring => new Keyring(keySourceOf(config));
+
+/** Plugs the feature libraries into core. */
+export function catalogPartsOf(config: Config, liveState: LiveState): CatalogParts {
+  return {
+    clock: systemClock,
+    keyring: keyringOf(config),
+    liveState,
+    libraries: [fakerFunctions],
+    compileSpec: (definition, settings, templates, report) =>
+      new OpenApiMock(openSpec(definition, report), settings, templates),
+  };
+}

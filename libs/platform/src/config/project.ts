@@ -1,0 +1,123 @@
+import { statSync } from 'node:fs';
+import {
+  Catalog,
+  type CatalogParts,
+  type Config,
+  configFileOf,
+  type ConfigSources,
+  type Definition,
+  type DefinitionKind,
+  type DefinitionValues,
+  FILES,
+  type MockSettings,
+  mockSettingsOf,
+  placeOf,
+  Report,
+  type RouteDefinition,
+} from '@mockforge/core';
+import { defaultSpecName, loadSpec } from '@mockforge/openapi';
+import { AllowList, OutboundClient } from '@mockforge/outbound';
+import { isReplica, loadRoleConfig } from './role-config.js';
+import { loadTls, type TlsFiles } from './tls.js';
+
+/** Changes whenever a file is written, replaced, made or removed. */
+export function stampOf(file: string): string {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(file);
+    return [ino, size, mtimeMs, ctimeMs].join();
+  } catch {
+    return 'unreadable';
+  }
+}
+
+/** Everything that the flags, the variables and the files say, read in one go. Its faults are all in `report`. */
+export class Project {
+  readonly definitions: Definition[] = [];
+  readonly settings: MockSettings;
+  tls: TlsFiles | undefined;
+  /** Undefined when `outbound.allow` is unset. */
+  allowList: AllowList | undefined;
+  readonly #routeIds = new Set<string>();
+
+  private constructor(
+    readonly sources: ConfigSources,
+    readonly config: Config,
+    readonly report: Report,
+    /** Each file that was read, with its stamp from just before. */
+    readonly files: Map<string, string>,
+  ) {
+    this.settings = mockSettingsOf(config, sources.env);
+  }
+
+  static async load(sources: ConfigSources): Promise<Project> {
+    const report = new Report();
+    const file = configFileOf(sources);
+    const files = new Map(file === undefined ? [] : [[file, stampOf(file)]]);
+    const project = new Project(sources, await loadRoleConfig(sources, report), report, files);
+    project.tls = await loadTls(project.config.tls, report);
+    if (!isReplica(project.config)) await project.#loadDefinitions();
+    return project;
+  }
+
+  /** Compiles what the files define. Further faults go to `report`. */
+  compile(parts: CatalogParts): Catalog {
+    const catalog = new Catalog(this.settings, parts, this.report);
+    catalog.prepare(
+      this.definitions.map((put) => ({ put })),
+      this.report,
+    )();
+    return catalog;
+  }
+
+  async #loadDefinitions(): Promise<void> {
+    const { config, report } = this;
+    this.#add('settings', '', this.settings);
+    config.routes.forEach((route, index) => this.#addRoute(route, index));
+    try {
+      this.allowList = config.outbound.allow && new AllowList(config.outbound.allow);
+    } catch (error) {
+      report.absorb(error, placeOf(config.outbound, 'allow'));
+    }
+    const allowList = this.allowList ?? new AllowList([]);
+    const outbound = new OutboundClient({ timeoutMs: () => config.outbound.timeout_ms, allowList: () => allowList });
+    const onFile = (file: string): void => void this.files.set(file, stampOf(file));
+    const access = { outbound, filesRoot: config.files.root, maxBytes: config.limits.max_document_bytes, onFile };
+    const names = new Set<string>();
+    for (const location of new Set(config.http.openapi_spec)) {
+      let name = defaultSpecName(location);
+      for (let copy = 2; names.has(name); copy++) name = `${defaultSpecName(location)}-${copy}`;
+      names.add(name);
+      try {
+        this.#add('spec', name, await loadSpec(name, location, access, report));
+      } catch (error) {
+        report.absorb(error, placeOf(config.http, 'openapi_spec'));
+      }
+    }
+    await outbound.close();
+  }
+
+  #addRoute(route: RouteDefinition, index: number): void {
+    const id = route.id ?? `route-${index + 1}`;
+    if (this.#routeIds.has(id)) {
+      this.report.error({
+        place: placeOf(route, 'id'),
+        message: `Two routes have the id "${id}".`,
+        fix: 'Rename one.',
+      });
+    }
+    this.#routeIds.add(id);
+    // A route with no valid path has been reported already.
+    if (!route.path) return;
+    if (route.response?.length) this.#add('route', id, route);
+    else
+      this.report.warn({
+        place: placeOf(route),
+        message: 'This route has no response, so it is left out.',
+        fix: 'Add `response`.',
+      });
+  }
+
+  #add<K extends DefinitionKind>(kind: K, key: string, value: DefinitionValues[K]): void {
+    this.definitions.push({ workspace: FILES, kind, key, sequence: this.definitions.length, value } as Definition);
+  }
+}

@@ -1,0 +1,12 @@
+export { counted } from './banner.js';
+export { Signals } from './cluster/signals.js';
+export * from './config/catalog-parts.js';
+export * from './config/project.js';
+export { isReplica, keysNeedingRestart } from './config/role-config.js';
+export * from './http/listen.js';
+export { sendRefusal } from './http/problem.filter.js';
+export { OPEN_ROUTES } from './operations/operations.controller.js';
+export * from './process.js';
+export * from './runtime.js';
+export * from './server.js';
+export * from './version.js';

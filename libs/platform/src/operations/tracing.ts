@@ -1,0 +1,56 @@
+import type { TracingConfig, Traffic, TrafficObserver } from '@mockforge/core';
+import { ROOT_CONTEXT, SpanKind, SpanStatusCode, type TextMapGetter, type Tracer } from '@opentelemetry/api';
+import { W3CTraceContextPropagator } from '@opentelemetry/core';
+import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
+import { resourceFromAttributes } from '@opentelemetry/resources';
+import { BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
+import { loggedUrl } from '../logging/redaction.js';
+
+const EXPORT_DELAY_MS = 500;
+const EXPORT_TIMEOUT_MS = 3000;
+
+const HEADERS: TextMapGetter<Traffic> = { keys: () => [], get: ({ request }, name) => request.header(name) };
+
+/** One server span for each exchange, as a child of the client's `traceparent`. Import it only when it is wanted. */
+export class Tracing implements TrafficObserver {
+  readonly #propagator = new W3CTraceContextPropagator();
+  readonly #provider: BasicTracerProvider;
+  readonly #tracer: Tracer;
+
+  constructor(endpoint: string, { service_name: service }: TracingConfig) {
+    const url = `${endpoint.replace(/(\/v1\/traces)?\/*$/, '')}/v1/traces`;
+    const exporter = new OTLPTraceExporter({ url, timeoutMillis: EXPORT_TIMEOUT_MS });
+    this.#provider = new BasicTracerProvider({
+      resource: resourceFromAttributes({ 'service.name': service }),
+      spanProcessors: [new BatchSpanProcessor(exporter, { scheduledDelayMillis: EXPORT_DELAY_MS })],
+    });
+    this.#tracer = this.#provider.getTracer('mockforge');
+  }
+
+  observe(traffic: Traffic): void {
+    const { request, response, startedAtMs, mask } = traffic;
+    const [path, query] = loggedUrl(traffic).split(/\?(.*)/s);
+    const attributes = {
+      'http.request.method': request.method,
+      'http.response.status_code': response.status,
+      'url.path': path,
+      'url.query': query,
+      'mockforge.workspace': request.workspace,
+      'mockforge.stage': traffic.stage,
+      'mockforge.reason': mask?.(traffic.reason) ?? traffic.reason,
+    };
+    const parent = this.#propagator.extract(ROOT_CONTEXT, traffic, HEADERS);
+    const span = this.#tracer.startSpan(
+      request.method,
+      { kind: SpanKind.SERVER, startTime: startedAtMs, attributes },
+      parent,
+    );
+    if (response.status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
+    span.end(startedAtMs + traffic.durationMs);
+  }
+
+  /** Sends what is queued. A collector that is away loses its spans, and delays the stop by the time-out at most. */
+  async close(): Promise<void> {
+    await this.#provider.shutdown().catch(() => undefined);
+  }
+}

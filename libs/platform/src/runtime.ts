@@ -1,0 +1,116 @@
+import {
+  type CatalogParts,
+  type Config,
+  Engine,
+  type Journal,
+  type JournalConfig,
+  type MaybePromise,
+  type Traffic,
+  type TrafficObserver,
+} from '@mockforge/core';
+import { AllowList, OutboundClient } from '@mockforge/outbound';
+import { MemoryJournal, MemoryLiveState, openRedis, type RedisStores } from '@mockforge/storage';
+import { catalogPartsOf } from './config/catalog-parts.js';
+import type { Project } from './config/project.js';
+import type { Logger } from './logging/logger.js';
+import { RequestLog } from './logging/request-log.js';
+import { Metrics } from './operations/metrics.js';
+import type { Tracing } from './operations/tracing.js';
+
+/** A port that serves mocks. The server opens it once the definitions have loaded, and closes it first. */
+export interface Listener {
+  readonly name: 'http';
+  /** Gives its URL. */
+  open(): Promise<string>;
+  /** Lets open requests finish, for a time. */
+  close(): Promise<void>;
+}
+
+/** What the apps of one process share. */
+export class Runtime {
+  readonly parts: CatalogParts;
+  readonly journal: Journal;
+  readonly metrics: Metrics;
+  readonly outbound: OutboundClient;
+  readonly listeners: Listener[] = [];
+  readonly urls: { http?: string; admin?: string } = {};
+  /** Each gives a reason while the process should get no traffic. */
+  readonly readiness: (() => string | undefined)[] = [];
+  /** Run at the stop, last first, once no port is open. Unlike Nest's hooks, they also run after a start that failed. */
+  readonly closers: (() => MaybePromise<void>)[] = [];
+  readonly startedAtMs = Date.now();
+  /** The token that the admin API demands, if any. */
+  adminToken: string | undefined;
+  /** As it was at the start. `project.config` follows reloads. */
+  readonly config: Config;
+  readonly #requestLog: RequestLog;
+  readonly #observers: readonly TrafficObserver[];
+
+  private constructor(
+    public project: Project,
+    readonly logger: Logger,
+    readonly engine: Engine,
+    readonly redis: RedisStores | undefined,
+    private readonly tracing: Tracing | undefined,
+  ) {
+    this.config = project.config;
+    this.parts = catalogPartsOf(this.config, redis?.liveState ?? new MemoryLiveState());
+    this.journal = redis?.journal ?? new MemoryJournal(journalLimitsOf(engine, this.config));
+    this.metrics = new Metrics(engine, redis && (() => redis.connected));
+    this.outbound = new OutboundClient({
+      timeoutMs: () => this.project.config.outbound.timeout_ms,
+      allowList: () => this.#allowList(),
+    });
+    this.#requestLog = new RequestLog(logger);
+    this.#observers = [this.#requestLog, this.metrics, ...(tracing ? [tracing] : [])];
+  }
+
+  static async open(project: Project, logger: Logger): Promise<Runtime> {
+    const { config } = project;
+    const engine = new Engine();
+    const onState = (connected: boolean, cause?: string): void =>
+      connected
+        ? logger.log('info', 'Redis is connected.')
+        : logger.log('warn', `Redis is unavailable (${cause ?? 'the connection closed'}); trying again.`);
+    const redis =
+      config.redis.url === undefined
+        ? undefined
+        : await openRedis(config.redis, { journalLimits: journalLimitsOf(engine, config), onState });
+    const endpoint = config.tracing.otlp_endpoint;
+    const tracing =
+      endpoint === undefined
+        ? undefined
+        : new (await import('./operations/tracing.js')).Tracing(endpoint, config.tracing);
+    return new Runtime(project, logger, engine, redis, tracing);
+  }
+
+  whyNotReady(): string | undefined {
+    return this.readiness.map((check) => check()).find((reason) => reason !== undefined);
+  }
+
+  /** `journalled` is false for traffic of a workspace that does not exist, or no longer does. */
+  observe(traffic: Traffic, journalled: boolean): void {
+    if (journalled) this.journal.observe(traffic);
+    for (const observer of this.#observers) observer.observe(traffic);
+  }
+
+  /** Writes what is queued. */
+  async close(): Promise<void> {
+    for (const close of this.closers.toReversed()) await close();
+    this.#requestLog.flush();
+    await Promise.all([this.redis?.close(), this.tracing?.close(), this.outbound.close()]);
+    await this.logger.writer.drain();
+  }
+
+  /** By default, this deployment's own mock listeners. */
+  #allowList(): AllowList {
+    return (
+      this.project.allowList ??
+      new AllowList([this.urls.http, this.project.config.mock_url].filter((url) => url !== undefined))
+    );
+  }
+}
+
+function journalLimitsOf(engine: Engine, config: Config): () => JournalConfig {
+  return () => (engine.loaded ? engine.catalog.settings : config).journal;
+}

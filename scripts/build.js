@@ -1,0 +1,94 @@
+// Bundles each application of nest-cli.json, and the package's exports, into dist/.
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import esbuild from 'esbuild';
+
+process.chdir(path.resolve(import.meta.dirname, '..'));
+const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
+
+/** Native code and what loads it by name, the Redis client that Nest also loads, and the polyfill of the banner. */
+const UNBUNDLED = ['typeorm', 'sqlite3', 'ioredis', 'reflect-metadata'];
+
+/** Nest imports every transport and adapter that it could use, lazily; those that are not installed stay unresolved. */
+const skipMissingOptionals = {
+  name: 'skip-missing-optionals',
+  setup(build) {
+    build.onResolve({ filter: /^[@a-z]/ }, ({ path: specifier, importer }) => {
+      const name = specifier
+        .split('/')
+        .slice(0, specifier.startsWith('@') ? 2 : 1)
+        .join('/');
+      const fromNest = importer.includes(`node_modules${path.sep}@nestjs`);
+      return fromNest && !existsSync(`node_modules/${name}`) ? { external: true } : undefined;
+    });
+  },
+};
+
+const applications = Object.entries(readJson('nest-cli.json').projects).filter(
+  ([, { type }]) => type === 'application',
+);
+
+export const options = {
+  entryPoints: {
+    ...Object.fromEntries(
+      applications.map(([name, app]) => [name === 'cli' ? 'mockforge' : name, `${app.sourceRoot}/${app.entryFile}.ts`]),
+    ),
+    index: 'apps/cli/src/index.ts',
+  },
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  external: UNBUNDLED,
+  plugins: [skipMissingOptionals],
+  // Nest and the admin API's description go by the names of classes.
+  keepNames: true,
+  metafile: true,
+  logLevel: 'warning',
+  banner: {
+    js: [
+      // Splitting does not keep the order of imports, and Nest's decorators need this polyfill before any chunk runs.
+      "import 'reflect-metadata';",
+      // CommonJS dependencies call `require` for Node.js's own modules.
+      "import { createRequire as __createRequire } from 'node:module';",
+      'const require = __createRequire(import.meta.url);',
+    ].join('\n'),
+  },
+};
+
+/** The exported types stand in files that import no others of the project, so no type check is needed to emit them. */
+async function writeDeclarations() {
+  const { default: ts } = await import('typescript');
+  const sources = readdirSync('libs/client/src').map((name) => [`libs/client/src/${name}`, `dist/client/${name}`]);
+  mkdirSync('dist/client');
+  for (const [source, target] of [...sources, ['apps/cli/src/index.ts', 'dist/index.ts']]) {
+    const { outputText } = ts.transpileDeclaration(readFileSync(source, 'utf8'), {
+      compilerOptions: { target: 'es2023' },
+    });
+    writeFileSync(target.replace(/ts$/, 'd.ts'), outputText.replaceAll('@mockforge/client', './client/index.js'));
+  }
+}
+
+function writeLicences({ inputs }) {
+  const folders = new Set(
+    Object.keys(inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
+  );
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = readJson(`${folder}/package.json`);
+    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : ''}`;
+  });
+  writeFileSync('dist/THIRD-PARTY-LICENSES.txt', `${notices.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
+}
+
+if (process.argv[1] === import.meta.filename) {
+  rmSync('dist', { recursive: true, force: true });
+  const [{ metafile }] = await Promise.all([esbuild.build(options), import('typescript')]);
+  chmodSync('dist/mockforge.js', 0o755);
+  writeLicences(metafile);
+  await writeDeclarations();
+}
