@@ -1,0 +1,50 @@
+import type { DefinitionFeed, Journal, JournalConfig, LiveState, RedisConfig } from '@mockforge/core';
+import { Connection } from './connection.js';
+import { RedisFeed } from './redis-feed.js';
+import { RedisJournal } from './redis-journal.js';
+import { RedisLiveState } from './redis-live-state.js';
+import { targetOf } from './redis-url.js';
+
+export interface RedisStores {
+  readonly liveState: LiveState;
+  readonly journal: Journal;
+  readonly feed: DefinitionFeed;
+  readonly connected: boolean;
+  /** ioredis options for another connection to the same server. */
+  readonly connectionOptions: object;
+  /** The URL without credentials, for messages. */
+  readonly address: string;
+  /** Flushes the journal first, within a bound. */
+  close(): Promise<void>;
+}
+
+export interface OpenRedisOptions {
+  readonly journalLimits: () => JournalConfig;
+  /** Hears of each connection, and once of each cause of an outage. */
+  readonly onState: (connected: boolean, cause?: string) => void;
+}
+
+/**
+ * Resolves without waiting for Redis, which may be down.
+ * @throws InputError when the URL is malformed.
+ */
+export async function openRedis(config: RedisConfig, options: OpenRedisOptions): Promise<RedisStores> {
+  const target = targetOf(config);
+  const { Redis } = await import('ioredis');
+  const connection = new Connection(Redis, target, config.prefix, options.onState);
+  const journal = new RedisJournal(connection, options.journalLimits);
+  return {
+    liveState: new RedisLiveState(connection),
+    journal,
+    feed: new RedisFeed(connection, (workspaces) => journal.markTruncated(workspaces)),
+    get connected() {
+      return connection.connected;
+    },
+    connectionOptions: target.options,
+    address: target.address,
+    async close() {
+      await journal.close();
+      connection.close();
+    },
+  };
+}
