@@ -1,3 +1,14 @@
+FROM node:24-bookworm-slim AS build
+WORKDIR /opt/mockforge
+COPY package.json package-lock.json .npmrc ./
+# Bundling runs no native module, so sqlite3 is compiled only in the next stage.
+RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY nest-cli.json tsconfig.json ./
+COPY scripts scripts
+COPY libs libs
+COPY apps apps
+RUN npm run build
+
 FROM node:24-bookworm-slim AS dependencies
 RUN apt-get update \
   && apt-get install -y --no-install-recommends python3 make g++ \
@@ -10,17 +21,6 @@ RUN npm pkg delete scripts.prepare \
   && npm_config_build_from_source=true npm_config_nodedir=/usr/local JOBS=max npm ci --omit=dev --no-audit --no-fund \
   && find node_modules/sqlite3/build node_modules/sqlite3/deps -type f ! -path '*/build/Release/node_sqlite3.node' -delete \
   && node -e "require('sqlite3')"
-
-FROM node:24-bookworm-slim AS build
-WORKDIR /opt/mockforge
-COPY package.json package-lock.json .npmrc ./
-# Bundling runs no native module, so sqlite3 is not compiled a second time.
-RUN npm ci --ignore-scripts --no-audit --no-fund
-COPY nest-cli.json tsconfig.json ./
-COPY scripts scripts
-COPY libs libs
-COPY apps apps
-RUN npm run build
 
 FROM node:24-bookworm-slim
 COPY --from=dependencies /opt/mockforge/node_modules /opt/mockforge/node_modules
