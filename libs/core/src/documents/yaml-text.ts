@@ -124,7 +124,12 @@ function faultOf({ reason, mark }: yaml.YAMLException, text: string, name: strin
   const message = `This is not valid YAML: ${reason}.`;
   if (reason.startsWith('duplicated'))
     return { place, message: 'This key appears twice in its mapping.', fix: 'Remove or rename one.' };
-  if (reason.includes('complex keys')) return { place, message, fix: 'Put quotes around a value that starts with {{.' };
+  if (reason.includes('complex keys')) {
+    // The parser has no position for this, and its usual cause is a template that YAML has read as a mapping.
+    const template = /(?<=[:,[-]\s+)\{\{/.exec(text);
+    const fix = 'Put quotes around a value that starts with {{.';
+    return { place: template ? placeAt(name, text, template.index) : place, message: 'A key must be text.', fix };
+  }
   if (reason.includes('alias'))
     return { place, message, fix: 'Check the anchor, and put quotes around a value that starts with *.' };
   return { place, message, fix: 'Check the indentation (spaces, no tabs), quotes and brackets here and just above.' };
