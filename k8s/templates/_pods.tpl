@@ -134,7 +134,7 @@ spec:
         {{- if not $isAdmin }}
         - { name: {{ .component }}, containerPort: {{ .values.port }} }
         {{- end }}
-      # Five minutes, for large specs to load.
+      # Five minutes: the admin opens its port only once it has loaded its specs and reached Redis.
       startupProbe:
         httpGet: { path: /health/live, port: admin }
         periodSeconds: 2
