@@ -41,4 +41,4 @@ const rotateCommand = program
 const rotateSources = addConfigFlags(rotateCommand, ({ key }) => key === 'data_dir');
 rotateCommand.action(() => rotateKey(rotateSources()));
 
-await runCommand(async () => void (await program.parseAsync()));
+await runCommand(() => program.parseAsync());

@@ -2,7 +2,7 @@ import { describeFault, InputError, Refusal } from '@mockforge/core';
 import { Server, type ServerOptions } from './server.js';
 
 /** Runs a command. A user's mistake ends it with status 1 and no stack trace. */
-export async function runCommand(command: () => Promise<void>): Promise<void> {
+export async function runCommand(command: () => Promise<unknown>): Promise<void> {
   try {
     await command();
   } catch (error) {

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { EventEmitter } from 'node:events';
-import { type Commit, type LiveReplica, Refusal, type ReplicaStatus, type Snapshot } from '@mockforge/core';
+import { type Commit, Refusal, type ReplicaStatus, type Snapshot } from '@mockforge/core';
 import { Signals } from '@mockforge/platform';
 import type { RedisStores } from '@mockforge/storage';
 
@@ -16,7 +15,9 @@ type Done = (status: ReplicaStatus) => boolean;
 export class Leader {
   readonly #id = `admin-${randomUUID()}`;
   readonly #signals: Signals<'acknowledge'>;
-  readonly #acknowledgements = new EventEmitter<{ status: [ReplicaStatus] }>().setMaxListeners(0);
+  /** The latest of each replica. The registry shows the same only after its next poll. */
+  readonly #acknowledged = new Map<string, ReplicaStatus>();
+  readonly #waiters = new Set<() => void>();
   #epoch = '';
   #settledAt = 0;
   #lastReachedAt = -Infinity;
@@ -27,9 +28,10 @@ export class Leader {
     private readonly redis: RedisStores,
     prefix: string,
   ) {
-    this.#signals = new Signals(redis.connectionOptions, prefix, 'acknowledge', (status) =>
-      this.#acknowledgements.emit('status', status),
-    );
+    this.#signals = new Signals(redis.connectionOptions, prefix, 'acknowledge', (status) => {
+      this.#acknowledged.set(status.id, status);
+      for (const wake of this.#waiters) wake();
+    });
   }
 
   get started(): Promise<void> {
@@ -83,8 +85,11 @@ export class Leader {
     await this.#waitUntil((status) => status.flushed >= request);
   }
 
-  replicas(): Promise<readonly LiveReplica[]> {
-    return this.redis.feed.replicas();
+  /** The live ones. */
+  async replicas(): Promise<ReplicaStatus[]> {
+    const live = await this.#noting(() => this.redis.feed.replicas());
+    for (const id of this.#acknowledged.keys()) if (!live.some((each) => each.id === id)) this.#acknowledged.delete(id);
+    return live.map((status) => this.#latest(status));
   }
 
   isCurrent(status: ReplicaStatus, version: number): boolean {
@@ -96,39 +101,45 @@ export class Leader {
     await this.#signals.close();
   }
 
+  #latest(polled: ReplicaStatus): ReplicaStatus {
+    const heard = this.#acknowledged.get(polled.id);
+    if (heard?.epoch !== this.#epoch) return polled;
+    const stale = polled.epoch === this.#epoch && (heard.version < polled.version || heard.flushed < polled.flushed);
+    return stale ? polled : heard;
+  }
+
   /** Acknowledgements end the wait early; the registry, which also shows who has died, is what it rests on. */
   async #waitUntil(done: Done): Promise<void> {
     const deadline = performance.now() + MAX_WAIT_MS;
-    const finished = new Set<string>();
-    let pending: readonly ReplicaStatus[] = [];
-    let wake = (): void => undefined;
-    const allFinished = (): boolean => pending.every(({ id }) => finished.has(id));
-    const listener = (status: ReplicaStatus): void => {
-      if (done(status) && finished.add(status.id) && pending.length > 0 && allFinished()) wake();
-    };
-    this.#acknowledgements.on('status', listener);
     this.#signals.send('announce', {});
-    try {
-      for (;;) {
-        const askedAt = performance.now();
-        // A replica with no epoch serves nothing yet, and will look again before it does.
-        pending = (await this.#noting(() => this.replicas())).filter((status) => status.epoch !== '' && !done(status));
-        const complete = (): boolean => askedAt >= this.#settledAt && allFinished();
-        if (complete()) return;
-        if (askedAt > deadline)
-          throw new Refusal(
-            'unavailable',
-            `The replica ${pending[0]?.id ?? ''} is alive but does not follow. See its log.`,
-          );
-        await new Promise<void>((resolve) => {
-          const timer = setTimeout(resolve, RECHECK_MS);
-          wake = () => (clearTimeout(timer), resolve());
-        });
-        if (complete()) return;
+    for (;;) {
+      const askedAt = performance.now();
+      // A replica with no epoch serves nothing yet, and will look again before it does.
+      const serving = (await this.replicas()).filter(({ epoch }) => epoch !== '');
+      const behind = (): ReplicaStatus | undefined => serving.find((status) => !done(this.#latest(status)));
+      if (await this.#whenTrue(() => askedAt >= this.#settledAt && !behind())) return;
+      if (askedAt > deadline) {
+        throw new Refusal(
+          'unavailable',
+          `The replica ${behind()?.id ?? ''} is alive but does not follow. See its log.`,
+        );
       }
-    } finally {
-      this.#acknowledgements.off('status', listener);
     }
+  }
+
+  /** True as soon as an acknowledgement makes `test` so; false when it is time to read the registry again. */
+  #whenTrue(test: () => boolean): boolean | Promise<boolean> {
+    if (test()) return true;
+    return new Promise((resolve) => {
+      const finish = (result: boolean): void => {
+        clearTimeout(timer);
+        this.#waiters.delete(wake);
+        resolve(result);
+      };
+      const wake = (): void => (test() ? finish(true) : undefined);
+      const timer = setTimeout(finish, RECHECK_MS, false);
+      this.#waiters.add(wake);
+    });
   }
 
   async #noting<T>(call: () => Promise<T>): Promise<T> {

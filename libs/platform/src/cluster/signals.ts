@@ -55,12 +55,12 @@ export class Signals<Heard extends keyof Payloads> {
     [this.#client, this.#server] = [client, server];
     server.addHandler(
       `${this.prefix}:${this.heard}`,
-      (payload: Payloads[Heard]) => Promise.resolve(this.onSignal(payload)),
+      (payload: Payloads[Heard]) => Promise.resolve(payload).then(this.onSignal),
       true,
     );
     try {
       await new Promise<void>(
-        (resolve, reject) => void server.listen((error) => (error ? reject(error as Error) : resolve())),
+        (resolve, reject) => void server.listen((error) => (error ? reject(error) : resolve())),
       );
       await client.connect();
     } catch {
