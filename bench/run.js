@@ -1,0 +1,22 @@
+// npm run bench [-- http|start|split ...] [--rounds 5] [--seconds 3]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+
+const SUITES = ['http', 'start', 'split'];
+const text = { type: 'string' };
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: text, seconds: text, spec: text, path: text },
+});
+if (positionals.some((name) => !SUITES.includes(name)) || Boolean(values.spec) !== Boolean(values.path)) {
+  console.error(`The suites are ${SUITES.join(', ')}; --spec and --path go together.`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} x ${cpus()[0].model}, Node.js ${process.version}`);
+for (const suite of positionals.length > 0 ? positionals : SUITES) {
+  console.log(`\n${suite}`);
+  await (
+    await import(`./${suite}.js`)
+  ).run({ ...values, rounds: Number(values.rounds ?? 5), seconds: Number(values.seconds ?? 3) });
+}
