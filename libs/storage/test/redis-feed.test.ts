@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Definition, type DefinitionFeed, LEASE_MS, type ReplicaStatus } from '@mockforge/core';
+import { type Definition, type DefinitionFeed, type ReplicaStatus } from '@mockforge/core';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { hasRedis } from '../../../test/support/redis.js';
@@ -112,8 +112,7 @@ describe.skipIf(!hasRedis)('the Redis feed', () => {
     await Promise.all(['a', 'b'].map((id) => feed.poll(status(0, 'e', id))));
     await feed.leave('a');
     const live = await feed.replicas();
-    expect(live).toEqual([{ ...status(0, 'e', 'b'), leaseLeftMs: expect.any(Number) }]);
-    expect(live[0]?.leaseLeftMs).toBeLessThanOrEqual(LEASE_MS);
+    expect(live).toEqual([status(0, 'e', 'b')]);
     await expect.poll(() => feed.replicas(), { timeout: 10_000 }).toEqual([]);
     expect(await redis.client.exists(`${prefix}:replicas`)).toBe(0);
   });

@@ -10,6 +10,7 @@ import {
   type Fault,
   FILES,
   LEASE_MS,
+  Mutex,
   Refusal,
   renewalOf,
   Report,
@@ -18,7 +19,6 @@ import { type Project, Runtime } from '@mockforge/platform';
 import { DataDirectory, MemoryDefinitionStore, SqliteDefinitionStore } from '@mockforge/storage';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { Leader } from './leader.js';
-import { Mutex } from './mutex.js';
 
 const RECONCILE_INTERVAL_MS = 300;
 

@@ -6,6 +6,7 @@ import {
   InputError,
   newWorkspaceRecord,
   placeOf,
+  Mutex,
   Refusal,
   type Workspace,
   type WorkspaceRecord,
@@ -13,7 +14,6 @@ import {
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { ControlPlane } from '../control/control-plane.js';
-import { Mutex } from '../control/mutex.js';
 import { changedRecord } from './record-changes.js';
 import type { WorkspaceChange, WorkspaceView } from './workspaces.dto.js';
 

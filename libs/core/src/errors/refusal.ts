@@ -21,7 +21,7 @@ export const REFUSALS = {
   headers_too_large: { status: 431, title: 'Request headers too large' },
   template_failed: { status: 500, title: 'A template or condition failed' },
   internal_error: { status: 500, title: 'Internal error' },
-  unavailable: { status: 503, title: 'Storage is unavailable' },
+  unavailable: { status: 503, title: 'Unavailable for now' },
 } as const satisfies Record<string, { status: number; title: string }>;
 
 export type RefusalCode = keyof typeof REFUSALS;

@@ -19,11 +19,6 @@ export interface ReplicaStatus extends Position {
   readonly flushed: number;
 }
 
-export interface LiveReplica extends ReplicaStatus {
-  /** Until it no longer counts as live, unless it polls again. */
-  readonly leaseLeftMs: number;
-}
-
 export interface Poll {
   /** Undefined while nothing is published. */
   readonly head: Position | undefined;
@@ -48,7 +43,7 @@ export interface DefinitionFeed extends DefinitionStore {
   poll(status: ReplicaStatus): Promise<Poll>;
   /** Gives up a replica's lease or the admin's claim at once. */
   leave(id: string): Promise<void>;
-  replicas(): Promise<readonly LiveReplica[]>;
+  replicas(): Promise<readonly ReplicaStatus[]>;
   /** Asks every replica to flush its journal. Each request has a higher number than any before, even after data loss. */
   requestFlush(): Promise<number>;
 }

@@ -1,4 +1,5 @@
 export * from './clock.js';
 export * from './maybe-promise.js';
+export * from './mutex.js';
 export * from './random.js';
 export * from './regex.js';

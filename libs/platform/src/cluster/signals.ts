@@ -59,9 +59,9 @@ export class Signals<Heard extends keyof Payloads> {
       true,
     );
     try {
-      await new Promise<void>(
-        (resolve, reject) => void server.listen((error) => (error ? reject(error) : resolve())),
-      );
+      await new Promise<void>((resolve, reject) => {
+        void server.listen((cause) => (cause ? reject(new Error('Cannot subscribe.', { cause })) : resolve()));
+      });
       await client.connect();
     } catch {
       await this.#disconnect();

@@ -5,7 +5,6 @@ import {
   type Definition,
   type DefinitionFeed,
   FILES,
-  type LiveReplica,
   type Poll,
   type Position,
   Refusal,
@@ -112,11 +111,9 @@ export class RedisFeed implements DefinitionFeed {
     await this.connection.run(LEAVE, [id]);
   }
 
-  async replicas(): Promise<LiveReplica[]> {
-    const live = await this.connection.run<[leaseLeftMs: number, status: string][]>(REPLICAS);
-    return live
-      .map(([leaseLeftMs, status]) => ({ ...(JSON.parse(status) as ReplicaStatus), leaseLeftMs }))
-      .sort((a, b) => a.id.localeCompare(b.id));
+  async replicas(): Promise<ReplicaStatus[]> {
+    const live = await this.connection.run<string[]>(REPLICAS);
+    return live.map((status) => JSON.parse(status) as ReplicaStatus).sort((a, b) => a.id.localeCompare(b.id));
   }
 
   async requestFlush(): Promise<number> {

@@ -1,8 +1,14 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Journal, JournalConfig, JournalEntry, JournalPage, Traffic } from '@mockforge/core';
+import {
+  type Journal,
+  type JournalConfig,
+  type JournalEntry,
+  type JournalPage,
+  Mutex,
+  type Traffic,
+} from '@mockforge/core';
 import { capsOf } from '../journal/caps.js';
 import { Rings } from '../journal/rings.js';
-import { Serial } from '../serial.js';
 import type { Argument, Connection } from './connection.js';
 import { BATCH_ENTRIES, batchesOf } from './journal-batches.js';
 import { APPEND, CLEAR, CURSOR, READ } from './journal-scripts.js';
@@ -15,7 +21,7 @@ const CLOSE_TIMEOUT_MS = 2000;
 export class RedisJournal implements Journal {
   /** Under the journal's own caps, so it is bounded, and holds nothing that Redis would drop at once. */
   readonly #backlog: Rings;
-  readonly #serial = new Serial();
+  readonly #turns = new Mutex();
   /** What has been taken from the backlog and not yet sent. */
   #batches: Iterator<Argument[], undefined> | undefined;
   /** Sent without an answer. It goes again under the same number, by which Redis knows whether it has it. */
@@ -46,7 +52,7 @@ export class RedisJournal implements Journal {
 
   /** Callers share a flush that has not started yet. */
   flush(): Promise<void> {
-    return (this.#queuedFlush ??= this.#serial.run(async () => {
+    return (this.#queuedFlush ??= this.#turns.run(async () => {
       this.#queuedFlush = undefined;
       try {
         await this.#sendBatches();

@@ -7,14 +7,14 @@ const MAX_POLLED_VALUE_BYTES = 8 * 1024 * 1024;
 /** A lease is renewed several times a second and means nothing after a restart, so it stays out of the append-only file. */
 const UNLOGGED = `redis.set_repl(redis.REPL_REPLICA)`;
 
-/** A replica's field holds the end of its lease, a space and its status. `prune` gives the time left and status of the live. */
+/** A replica's field holds the end of its lease, a space and its status. `prune` gives the statuses of the live. */
 const PRUNE = `
 local registry, nowMs = prefix .. 'replicas', math.floor(nowUs() / 1000)
 local function prune()
   local fields, live = redis.call('HGETALL', registry), {}
   for at = 1, #fields, 2 do
     local endMs, status = string.match(fields[at + 1], '^(%d+) (.*)$')
-    if endMs - nowMs > 0 then live[#live + 1] = { endMs - nowMs, status } else redis.call('HDEL', registry, fields[at]) end
+    if endMs - nowMs > 0 then live[#live + 1] = status else redis.call('HDEL', registry, fields[at]) end
   end
   return live
 end

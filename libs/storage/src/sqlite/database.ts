@@ -1,9 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { Refusal } from '@mockforge/core';
+import { Mutex, Refusal } from '@mockforge/core';
 import type { DataSource } from 'typeorm';
 import type { DataDirectory } from '../files/data-directory.js';
-import { Serial } from '../serial.js';
 import { lockDirectory } from './directory-lock.js';
 import { causeOf, connect, isBusy, isDamaged } from './driver.js';
 import { FORMAT, MIGRATIONS } from './migrations.js';
@@ -25,7 +24,7 @@ interface Identity {
 export class Database {
   readonly file: string;
   /** There is one connection, so transactions that overlapped would be one transaction. */
-  readonly #serial = new Serial();
+  readonly #turns = new Mutex();
   #lock: DataSource | undefined;
   #source: DataSource | undefined;
   #closed = false;
@@ -48,14 +47,14 @@ export class Database {
   }
 
   close(): Promise<void> {
-    return this.#serial.run(() => {
+    return this.#turns.run(() => {
       this.#closed = true;
       return this.#release();
     });
   }
 
   #use<T>(work: () => Promise<T>): Promise<T> {
-    return this.#serial.run(async () => {
+    return this.#turns.run(async () => {
       if (this.#closed) throw new Refusal('unavailable', `${this.file} is closed: the server is stopping.`);
       try {
         return await work();
