@@ -161,6 +161,13 @@ export function parseYamlText(text: string, name: string, onDuplicateKey?: (faul
   return { value: attempt(false), outline: () => outlineOf(text) };
 }
 
+/** The library knows no `bigint`, and would leave one out. */
+const DUMP_SCHEMA = yaml.DUMP_SCHEMA.withTags(
+  yaml.DUMP_SCHEMA.tags
+    .filter(({ tagName }) => tagName === yaml.intCoreTag.tagName)
+    .map((tag) => ({ ...tag, identify: (value: unknown) => typeof value === 'bigint' || tag.identify(value) })),
+);
+
 export function stringifyYaml(value: unknown): string {
-  return yaml.dump(value, { noRefs: true, skipInvalid: true });
+  return yaml.dump(value, { schema: DUMP_SCHEMA, noRefs: true, skipInvalid: true });
 }

@@ -13,6 +13,8 @@ const escape = (value: Json): string =>
   textOf(value)
     .replace(NOT_XML, '')
     .replace(/[&<>"\r]/g, (character) => ENTITIES[character] ?? '');
+/** A parser reads a plain tab or line break in an attribute as a space (XML 1.0, section 3.3.3). */
+const escapeAttribute = (value: Json): string => escape(value).replaceAll('\t', '&#9;').replaceAll('\n', '&#10;');
 const toName = (text: string): string => text.replace(/[^\p{L}\d_.-]/gu, '_').replace(/^(?![\p{L}_])/u, '_');
 
 /** The qualified name, and the attribute that declares its namespace. */
@@ -45,7 +47,7 @@ function writeElement(value: Json, fallback: string, shape: Shape, itemName?: st
     if (childHints?.attribute) {
       const [attribute, namespace] = nameOf(key, childHints);
       if (childHints.prefix !== undefined) declarations.add(namespace);
-      attributes += ` ${attribute}="${escape(child)}"`;
+      attributes += ` ${attribute}="${escapeAttribute(child)}"`;
     } else
       content +=
         Array.isArray(child) && !childHints?.wrapped
