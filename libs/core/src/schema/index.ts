@@ -1,3 +1,4 @@
+export * from './foreign-patterns.js';
 export * from './normaliser.js';
 export * from './schema.js';
 export type { SchemaSource, SchemaTarget } from './schema-source.js';

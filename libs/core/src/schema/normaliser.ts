@@ -1,5 +1,6 @@
 import { isObject, type Json, type JsonObject, setMember, writtenText } from '../json/index.js';
 import { Discriminators, tagPropertyOf, unionKeyOf } from './discriminators.js';
+import { intendedPattern } from './foreign-patterns.js';
 import { checkPattern, readAnnotations, readPlainKeywords } from './plain-keywords.js';
 import type { Schema } from './schema.js';
 import { partsOf, type SchemaSource } from './schema-source.js';
@@ -39,7 +40,7 @@ export class SchemaNormaliser {
 
   constructor(
     private readonly source: SchemaSource,
-    direction: Direction,
+    private readonly direction: Direction,
   ) {
     this.#discriminators = new Discriminators(source);
     this.#hidingFlag = direction === 'request' ? 'readOnly' : 'writeOnly';
@@ -81,7 +82,17 @@ export class SchemaNormaliser {
     this.#readArray(raw, schema);
     this.#readObject(raw, schema, setting);
     this.#readComposition(raw, schema, setting);
+    if (this.direction === 'request') this.#allowIntendedPattern(schema);
     return schema;
+  }
+
+  /** A client sends what the author meant, or sends back a generated value, which passes the pattern as written. */
+  #allowIntendedPattern(schema: Schema): void {
+    const { pattern } = schema;
+    const intended = pattern === undefined ? undefined : intendedPattern(pattern);
+    if (intended === undefined) return;
+    delete schema.pattern;
+    schema.allOf = [...(schema.allOf ?? []), { if: { pattern: intended }, else: { pattern } }];
   }
 
   #link(value: Json, linkName: string | undefined, setting: Setting): Schema {

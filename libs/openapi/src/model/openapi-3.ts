@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, parseMediaType, writtenText } from '@mockforge/core';
+import { isObject, type Json, type JsonObject, parseMediaType, writtenText } from '@mockforge/core';
 import type { ApiDocument } from '../load/api-document.js';
 import { declaredParameters, declaredResponses, isLocation } from './declarations.js';
 import type {
@@ -26,7 +26,23 @@ function serialisationOf(raw: JsonObject, location: ParameterLocation): Serialis
   };
 }
 
+const EXAMPLE_KEY = /^(summary|description|externalValue|x-.*)$/;
+
+/** Authors often write data straight under `examples`, and then wonder why it is not served. */
+function warnOfBareExamples(raw: JsonObject, document: ApiDocument): void {
+  const isBare = (written: Json | undefined): boolean => {
+    if (!isObject(written)) return true;
+    const example = document.object(written) ?? {};
+    return example.value === undefined && !Object.keys(example).every((key) => EXAMPLE_KEY.test(key));
+  };
+  if (Array.isArray(raw.examples) || Object.values(document.object(raw.examples) ?? {}).some(isBare)) {
+    const fix = 'Write each as `name: { value: ... }`, or a single one under `example`.';
+    document.warn(raw, 'examples', `An example with no \`value\` is left out. ${fix}`);
+  }
+}
+
 function examplesOf(raw: JsonObject, document: ApiDocument): Example[] {
+  warnOfBareExamples(raw, document);
   const named = document.entries(raw.examples).filter(([, example]) => example.value !== undefined);
   return [
     ...(raw.example === undefined ? [] : [{ name: undefined, holder: raw, key: 'example' }]),
