@@ -21,6 +21,10 @@ describe('routing', () => {
         '/café menu': get('menu'),
         '/rpc#list': get('list', action('List')),
         '/rpc#count': get('count', action('Count')),
+        '/store/{key+}': get('key {{request.path.key}}', {
+          parameters: [{ name: 'key+', in: 'path', required: true, schema: { type: 'string', minLength: 1 } }],
+        }),
+        '/store/index': get('index'),
         '/own': get('own', { servers: [{ url: '/special' }] }),
       },
       {
@@ -47,6 +51,8 @@ describe('routing', () => {
     ['/v1/pets/7', 'pet 7'],
     ['/v2/pets/mine', 'mine'],
     ['/extra/pets/7', 'pet 7'],
+    ['/store/a/b/c.txt', 'key a/b/c.txt'],
+    ['/store/index', 'index'],
     ['/v1', 'root'],
     ['/special/own', 'own'],
   ])('%s', async (path, expected) => {
@@ -55,6 +61,13 @@ describe('routing', () => {
 
   it('tells operations on one path apart by their parameters', async () => {
     expect((await server.mock('GET /rpc', { headers: { 'x-action': 'Count' } })).json).toBe('count');
+  });
+
+  it('lists an operation once among the near misses, however many base paths it has', async () => {
+    const { json } = await server.mock('GET /v3/pets/mine');
+    const listed = json.near_misses.map(({ method, path }) => `${method} ${path}`);
+    expect(listed).toContain('GET /pets/mine');
+    expect(listed).toEqual([...new Set(listed)]);
   });
 
   it('answers HEAD as GET, without the body', async () => {
@@ -86,7 +99,7 @@ describe('routing', () => {
     expect((await server.mock('GET /health')).json).toEqual({ status: 'ok' });
     const { json } = await server.admin('GET /api/routes?limit=2&offset=1');
     expect(json).toMatchObject({
-      total: 12,
+      total: 14,
       data: [{ method: 'GET', path: '/pets/{id}', spec: 'api' }, { method: 'DELETE' }],
     });
   });

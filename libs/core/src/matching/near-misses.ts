@@ -63,6 +63,8 @@ export class NearMisses<T> {
     const total = differences.reduce((sum, difference) => sum + WEIGHTS[difference.in], fromPath);
     this.#kept = [...this.#kept, { subject, distance: total, differences }]
       .sort((a, b) => a.distance - b.distance)
+      // An operation is offered once for each of its base paths.
+      .filter((each, index, all) => all.findIndex((other) => other.subject === each.subject) === index)
       .slice(0, SHOWN);
   }
 

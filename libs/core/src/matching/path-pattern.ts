@@ -36,7 +36,10 @@ export function captureSegment(raw: string, literals: readonly string[]): string
   );
 }
 
-/** A path such as `/orders/{id}`, `/files/{name}.{type}` or, where wildcards are allowed, `/files/*`. */
+/** API Gateway's spelling of a last parameter that takes the rest of the path, slashes included. */
+const GREEDY = /^\{([^{}]+)\+\}$/;
+
+/** A path such as `/orders/{id}`, `/files/{name}.{type}`, `/files/{key+}` or, where wildcards are allowed, `/files/*`. */
 export class PathPattern {
   readonly segments: readonly Segment[];
   /** One for each captured value, in order. A `*` is named by its position among the wildcards: `0`, `1`. */
@@ -54,6 +57,11 @@ export class PathPattern {
     const names: string[] = [];
     let stars = 0;
     this.segments = texts.map((text, index): Segment => {
+      const greedyName = index === texts.length - 1 ? GREEDY.exec(text)?.[1] : undefined;
+      if (greedyName !== undefined) {
+        names.push(greedyName);
+        return { kind: 'rest' };
+      }
       const pieces = text.split(wildcards ? /(\{[^{}]+\}|\*+)/ : /(\{[^{}]+\})/);
       const literals = pieces.filter((_, at) => at % 2 === 0).map(decodePercent);
       if (/[{}]/.test(pieces.filter((_, at) => at % 2 === 0).join(''))) {

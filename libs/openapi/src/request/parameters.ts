@@ -28,9 +28,14 @@ function readerOf(
         const raw = request.header(lowerName);
         return raw === undefined ? undefined : readJoined(raw, shape, parameter.delimiter, parameter.explode, trim);
       };
-    case 'path':
-      return ({ pathParameters: { names, captures } }) =>
-        readPathValue(captures[names.lastIndexOf(name)] ?? '', name, parameter, shape, decodePercent);
+    case 'path': {
+      // Some authors repeat the plus of `{key+}` in the parameter's name.
+      const bareName = name.replace(/\+$/, '');
+      return ({ pathParameters: { names, captures } }) => {
+        const raw = captures[names.lastIndexOf(name)] ?? captures[names.lastIndexOf(bareName)] ?? '';
+        return readPathValue(raw, name, parameter, shape, decodePercent);
+      };
+    }
   }
 }
 

@@ -20,7 +20,8 @@ export class RequestValidator {
   constructor({ method, path }: OperationEntry, { parameters, body }: OperationDetails, toolkit: Toolkit) {
     const template = path.replace(/[?#].*/s, '');
     const usable = parameters.filter(
-      (parameter) => parameter.in !== 'path' || template.includes(`{${parameter.name}}`),
+      ({ name, in: location }) =>
+        location !== 'path' || template.includes(`{${name}}`) || template.endsWith(`/{${name}+}`),
     );
     this.#checks = usable.map((parameter) => compileParameterCheck(parameter, parameters, toolkit));
     if (body) this.#checks.push(compileBodyCheck(body, method, toolkit));
