@@ -15,9 +15,11 @@ function statusOf({ code }: ResponseModel): number {
   return status >= 200 ? status : 200;
 }
 
-/** Successes by code, then `2XX`, `default`, the other codes, and interim ones last. */
+/** Successes, redirects (beside which `default` is the error), `default`, the other codes, and interim ones last. */
+const TIERS = [/^2/, /^30[12378]/, /^DEFAULT/, /^[3-5]/, /^1/];
+
 function orderOf({ code }: ResponseModel): string {
-  return `${code.startsWith('2') ? 0 : code === 'DEFAULT' ? 1 : code.startsWith('1') ? 3 : 2}${code}`;
+  return `${TIERS.findIndex((tier) => tier.test(code))}${code}`;
 }
 
 export const exampleNamesOf = ({ contents }: ResponseModel): string[] => [

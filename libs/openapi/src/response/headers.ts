@@ -16,6 +16,22 @@ import { compileGeneration } from './generation.js';
 /** A made-up value would misdescribe the body, or break the server's own CORS answer. */
 const NEVER_MOCKED = /^(content-(type|encoding|range|md5|digest)|(repr-)?digest|access-control-.*)$/;
 
+/** Clients parse these, so random words will not do. None makes a client cache an answer or ask for a further page. */
+const WELL_FORMED = new Map([
+  ['accept-ranges', 'none'],
+  ['allow', 'GET, HEAD, OPTIONS'],
+  ['cache-control', 'no-cache'],
+  ['content-disposition', 'attachment; filename="download"'],
+  ['link', '<https://example.com/docs>; rel="help"'],
+  ['pragma', 'no-cache'],
+  ['set-cookie', 'session=5c1e0a7b93d2; Path=/; HttpOnly'],
+  ['strict-transport-security', 'max-age=0'],
+  ['vary', 'Accept'],
+  ['www-authenticate', 'Bearer realm="MockForge"'],
+  ['x-content-type-options', 'nosniff'],
+  ['x-frame-options', 'DENY'],
+]);
+
 /** OpenAPI's `simple` style. */
 function headerText(value: Json): string {
   const items = isObject(value) ? Object.entries(value).flat() : [value].flat();
@@ -33,6 +49,9 @@ function compileValue(
     return compileText(toolkit.templates, headerText(valueOfExample(example, true)), toolkit.siteOf(example), 'header');
   if (/^(date|expires|last-modified)$/i.test(name) && schema.format === undefined)
     return ({ referenceMs }) => new Date(referenceMs).toUTCString();
+  const usual = WELL_FORMED.get(name.toLowerCase());
+  if (usual !== undefined && (schema.faker ?? schema.default) === undefined && toolkit.validator.accepts(schema, usual))
+    return () => usual;
   const generate = compileGeneration(schema, entry, toolkit, name);
   return (exchange) => headerText(generate(exchange));
 }

@@ -70,7 +70,9 @@ export function negotiate(contents: readonly Content[], accept: string | undefin
   let highest = 0;
   for (const content of contents) {
     for (const type of concreteTypesOf(content, ranges)) {
-      const score = scoreOf(type, ranges);
+      const liked = scoreOf(type, ranges);
+      // Where a type is declared by name and by a wildcard too, the name applies.
+      const score = liked > 0 && !content.type.includes('*') ? liked + 0.5 : liked;
       if (score > highest) [best, highest] = [{ content, type }, score];
     }
   }

@@ -7,6 +7,7 @@ import { compileGeneration } from './generation.js';
 import { compileHeaders } from './headers.js';
 import { negotiate, type Offer } from './negotiate.js';
 import { NO_PREFERENCE, type Preference, preferenceOf } from './preference.js';
+import { sampleFileOf } from './sample-files.js';
 import { MULTIPART_BOUNDARY, serialiserFor } from './serialise.js';
 
 type Respond = (exchange: Exchange) => MockResponse;
@@ -66,13 +67,16 @@ export class Responder {
     { content, type }: Offer,
     declared: Example | undefined,
     preference: Preference,
-  ): (exchange: Exchange) => string {
+  ): (exchange: Exchange) => string | Buffer {
     const mediaType = parseMediaType(type);
     const schema = this.toolkit.responseSchemas.normalise(content.schema);
     const shape = Shape.of(schema);
     const example = declared ?? schemaExampleOf(schema);
     const dynamic = preference.dynamic && preference.example === undefined && content.schema !== undefined;
     if (example && !dynamic) return compileExample(example, mediaType, shape, this.toolkit);
+    const isFile = shape.types.every((each) => each === 'string') && shape.first('format') !== 'byte';
+    const file = isFile ? sampleFileOf(mediaType.essence) : undefined;
+    if (file && this.toolkit.validator.accepts(schema, file.toString('latin1'))) return () => file;
     const serialise = serialiserFor(mediaType, shape);
     if (content.schema === undefined) return () => (['json', 'xml'].includes(mediaType.format) ? serialise({}) : '');
     const generate = compileGeneration(schema, this.entry, this.toolkit);
