@@ -136,6 +136,33 @@ describe('examples', () => {
   });
 });
 
+it('ends the paging of a list, as far as the schema allows', () => {
+  const page = object({ totalPages: integer, lastPage: { type: 'boolean' }, nextCursor: string });
+  const envelope = object(
+    {
+      page,
+      sort: object({ by: string }),
+      books: list(object({ next: string })),
+      next: { type: 'string', nullable: true },
+      previous: string,
+    },
+    { required: ['next', 'previous'] },
+  );
+  for (const value of validValues(envelope)) {
+    expect(value.page).toEqual({ totalPages: 1, lastPage: true });
+    expect(value).toMatchObject({ next: null, previous: expect.any(String) });
+    expect(value.books[0]).toEqual({ next: expect.any(String) });
+  }
+});
+
+it('goes by the word that a name is about', () => {
+  const [value] = validValues(record({ placeOfBirth: string, dateOfBirth: string, yearFrom: integer, dateTo: string }));
+  expect(value.placeOfBirth).toMatch(/^[A-Z]\D+$/);
+  expect(value.dateOfBirth).toMatch(/^(19\d|200)\d-\d\d-\d\d$/);
+  expect(value.yearFrom).toBeGreaterThan(2000);
+  expect(value.dateTo).toMatch(/^2026-\d\d-\d\d$/);
+});
+
 describe('path parameters', () => {
   const at = (name, value, endsWithParameter = true) => ({ pathParameters: [[name, value]], endsWithParameter });
 

@@ -10,6 +10,8 @@ const PAYLOAD_KEYS =
 const ABOUT_THE_ANSWER =
   /^(meta|metadata|links?|pag(e|ing|ination).*|status.*|success|ok|code|messages?|errors?|warnings?|requestid|included)$/;
 
+const PAGING = /^(page|pageinfo|pageable|paging|pagination)$/;
+
 /** The one of an object's `nesting` properties that holds its data, if the object is only an envelope. */
 export function payloadOf<T extends { readonly meaning: Meaning }>(
   all: readonly Meaning[],
@@ -28,7 +30,7 @@ export function payloadOf<T extends { readonly meaning: Meaning }>(
   );
   const alone = all.filter(({ key, tally }) => !ABOUT_THE_ANSWER.test(key) && !tally).length === 1;
   if (alone) return candidates[0];
-  const counted = all.some(({ tally }) => tally);
+  const counted = all.some((each) => each.tally ?? (each.turnsPage || PAGING.test(each.key)));
   const lists = candidates.filter((property) => {
     const shape = shapeOf(property);
     return shape.allows('array') && (counted || shape.child(0).allows('object'));

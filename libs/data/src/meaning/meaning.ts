@@ -15,6 +15,16 @@ const TIME_QUALIFIER = /^(utc|gmt|iso|unix|epoch|ms|millis)$/;
 /** A `time` after one of these is a length of time. */
 const SPAN_WORD = /^(response|processing|elapsed|execution|total|wait|load|cook|prep|lead|up|run)$/;
 
+const PAGE_TURN =
+  /^(odata)?(next|prev|previous|continuation)(page)?(token|cursor|marker|key|offset|url|uri|link|href)?$/;
+const RANGE_END = /^(from|to|min|max|before|after)$/;
+
+/** The words that say what kind of value it is: `place` in `placeOfBirth`, `year` in `yearFrom`. */
+function headOf(words: readonly string[]): readonly string[] {
+  if (words.indexOf('of') > 0) return words.slice(0, words.indexOf('of'));
+  return words.length > 1 && RANGE_END.test(words.at(-1) ?? '') ? words.slice(0, -1) : words;
+}
+
 const foreignId = between(1, 1000);
 
 /** What a name suggests about its value. It only guesses: the solver keeps a guess when the schema allows it. */
@@ -27,6 +37,8 @@ export class Meaning {
   readonly number: Measure | undefined;
   readonly truth: boolean | undefined;
   readonly tally: Tally | undefined;
+  /** Whether, beside a list, the value leads to another page of it. */
+  readonly turnsPage: boolean;
   readonly moment: Moment | undefined;
   readonly topic: Topic | undefined;
   /** Whether the name, like `data`, leaves the topic to what is around it. */
@@ -40,8 +52,9 @@ export class Meaning {
 
   constructor(name: string) {
     const words = (this.#words = wordsOf(name));
-    const last = words.at(-1) ?? '';
-    const endings = [fold(name), words.slice(-3).join(''), words.slice(-2).join(''), last];
+    const head = headOf(words);
+    const last = head.at(-1) ?? '';
+    const endings = [fold(name), head.slice(-3).join(''), head.slice(-2).join(''), last];
     const ending = [...endings, ...endings.map(singularOf)].find(isKnown) ?? '';
     this.key = fold(name);
     this.topic = topicOf(words);
@@ -51,12 +64,13 @@ export class Meaning {
     const whole = words.filter((word) => word !== 'x').join('');
     const totals = words[0] === 'total' && words.length === 2 && singularOf(last) !== last;
     this.tally = TALLIES.get(whole) ?? (totals ? LISTED : undefined);
-    const timed = timeGuesses(words, this.moment);
+    this.turnsPage = PAGE_TURN.test(this.key);
+    const timed = timeGuesses(last === 'day' ? words : head, this.moment);
     const counts = totals || (/^(num|numberof)/.test(whole) && /^num(ber)?$/.test(words[0] ?? ''));
     this.identifies = IDENTIFIERS.has(ending);
     this.varies = PERSONAL_TEXTS.has(ending) || (MEASURES.has(ending) && !TEXTS.has(ending));
     this.number = timed?.number ?? (counts ? COUNT : measureOf(ending, this.key));
-    const text = timed?.text ?? writerOf(ending, words);
+    const text = timed?.text ?? writerOf(ending, head);
     const { number } = this;
     this.text = text ?? (number && ending !== 'value' ? (scene) => String(number(scene)) : undefined);
     if (this.truth !== undefined || FLAG_PREFIX.test(words[0] ?? '') || FLAG_SUFFIX.test(last)) this.type = 'boolean';

@@ -65,5 +65,7 @@ export const TALLIES = byWord<Tally>({
 
 export const TRUTHS = byWord<boolean>({
   'success successful ok succeeded': true,
+  'first last firstpage lastpage isfirst islast isfirstpage islastpage': true,
+  'more moreresults hasmoreresults hasprev hasprevpage truncated istruncated empty': false,
   'hasmore hasnext hasnextpage hasprevious haspreviouspage error haserror deleted isdeleted': false,
 });

@@ -147,6 +147,11 @@ export class ObjectPlan extends Plan {
 
   #value(field: Field, inside: Place, place: Place, pointer: string | undefined, needed: boolean): Json | undefined {
     const { plan, name, forbiddenBy } = field;
+    // The list is all that there is: with a token for a next page, a client would page through it for ever.
+    if (field.meaning.turnsPage && inside.scene.listed !== undefined && !plan.accepts(false)) {
+      if (forbiddenBy === undefined && plan.accepts(null)) return null;
+      if (!field.required && !needed) return undefined;
+    }
     if (field.required) {
       if (pointer === undefined) return attempt(plan, place);
       if (forbiddenBy) place.run.report(pointer + pointerStep(name), `is required, but ${forbiddenBy} forbids it`);
