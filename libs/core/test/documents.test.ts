@@ -73,3 +73,11 @@ it.each([
     { numRuns: 500 },
   );
 });
+
+it.each([
+  ['a.yaml', '```yaml\na: 1\n```\n', /^a\.yaml:1:1: .*Markdown fence/],
+  ['a.yaml', 'a:\u00a01\nb: 2\n', /^a\.yaml:1:3: .*no-break space/],
+  ['a.json', '// Pets\n{\n  "a": 1\n}\n', /^a\.json:1:1: .*no comments/],
+])('names what pasting left in %s: %j', (name, written, message) => {
+  expect(() => new SourceDocument(written, name)).toThrow(message);
+});

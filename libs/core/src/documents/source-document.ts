@@ -6,7 +6,8 @@ import type { Outline, ParsedText } from './outline.js';
 import { parseYamlText } from './yaml-text.js';
 
 function parse(text: string, name: string, onDuplicateKey?: (fault: Fault) => void): ParsedText {
-  if (!/^\s*[{[]/.test(text)) return parseYamlText(text, name, onDuplicateKey);
+  // A comment above JSON is a fault in JSON, not the start of YAML.
+  if (!/^\s*([{[]|\/[/*].*\s+[{[])/.test(text)) return parseYamlText(text, name, onDuplicateKey);
   try {
     return parseJsonText(text, name);
   } catch (jsonError) {

@@ -130,6 +130,13 @@ function faultOf({ reason, mark }: yaml.YAMLException, text: string, name: strin
     const fix = 'Put quotes around a value that starts with {{.';
     return { place: template ? placeAt(name, text, template.index) : place, message: 'A key must be text.', fix };
   }
+  const stray = /^```|(?<=^ *|^ *[\w-]+:|^ *-)\u00a0/m.exec(text);
+  // Both come from pasting, and the parser stumbles only some lines later.
+  if (stray && stray.index <= (mark?.position ?? 0)) {
+    const fix =
+      stray[0] === '```' ? 'Remove the Markdown fence.' : 'This is a no-break space: type a plain one in its place.';
+    return { place: placeAt(name, text, stray.index), message, fix };
+  }
   if (reason.includes('alias'))
     return { place, message, fix: 'Check the anchor, and put quotes around a value that starts with *.' };
   return { place, message, fix: 'Check the indentation (spaces, no tabs), quotes and brackets here and just above.' };
