@@ -41,3 +41,19 @@ it('warns of data that stands straight under `examples`, and generates a value',
     /api\.json:\d+:\d+.*An example with no `value` is left out/,
   );
 });
+
+it('takes a form with no fields as a body, and does not judge a form that stands for a list', async () => {
+  const type = 'application/x-www-form-urlencoded';
+  const post = (schema) => ({
+    post: { requestBody: { required: true, content: { [type]: { schema } } }, responses: answering({ example: 'ok' }) },
+  });
+  const { mock } = await serveSpec({
+    '/optional': post({ type: 'object' }),
+    '/required': post({ type: 'object', required: ['name'] }),
+    '/list': post({ type: 'array', items: { type: 'integer' } }),
+  });
+  const send = async (path, body) => (await mock(`POST ${path}`, { body, headers: { 'content-type': type } })).json;
+  expect(await send('/optional', '')).toBe('ok');
+  expect((await send('/required', '')).errors).toEqual([{ in: 'body', path: '/name', message: 'is required' }]);
+  expect(await send('/list', '=1&=2')).toBe('ok');
+});

@@ -1,4 +1,4 @@
-import { type Body, type Json, parseMediaType, rangeCloseness, Refusal, Shape } from '@mockforge/core';
+import { Body, type Json, parseMediaType, rangeCloseness, Refusal, Shape } from '@mockforge/core';
 import type { Content, OperationDetails } from '../model/operation.js';
 import type { Toolkit } from '../toolkit.js';
 import { readMultipart, readUrlEncoded } from './form-body.js';
@@ -27,6 +27,9 @@ function readValue(body: Body, content: Content, toolkit: Toolkit, faults: Reque
     const element = body.xml();
     return onlyText ? body.text : bestReading([readXmlElement(element, shape)], schema, shape, validator).value;
   }
+  // Tools list a form beside JSON for every body, though no standard says how a form spells a bare list.
+  const isForm = format === 'form' || format === 'multipart';
+  if (isForm && shape.allows('array') && !shape.allows('object')) return undefined;
   if (format === 'multipart' && !onlyText) return readMultipart(body, content, shape, validator, faults);
   if (format === 'form' && !onlyText) return readUrlEncoded(body, content, shape, validator);
   // CSV, NDJSON and the like have no standard mapping to a schema.
@@ -46,10 +49,16 @@ export function compileBodyCheck(
   }));
   // Browsers and most clients cannot send a body with these.
   const required = declared.required && method !== 'GET' && method !== 'HEAD';
-  return ({ request: { body } }, faults) => {
+  // A form with no fields has no bytes, and is a body all the same.
+  const takesEmptyForm = required && ranges.some(({ essence }) => parseMediaType(essence).format === 'form');
+  return ({ request }, faults) => {
+    let { body } = request;
     if (body.bytes.length === 0) {
-      if (required) faults.push({ in: 'body', path: '', message: 'is required' });
-      return;
+      if (takesEmptyForm) body = new Body(body.bytes, request.header('content-type'));
+      if (!takesEmptyForm || body.type.format !== 'form') {
+        if (required) faults.push({ in: 'body', path: '', message: 'is required' });
+        return;
+      }
     }
     let best: (typeof ranges)[number] | undefined;
     let closest = 0;

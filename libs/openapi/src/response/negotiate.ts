@@ -72,7 +72,7 @@ export function negotiate(contents: readonly Content[], accept: string | undefin
     for (const type of concreteTypesOf(content, ranges)) {
       const liked = scoreOf(type, ranges);
       // Where a type is declared by name and by a wildcard too, the name applies.
-      const score = liked > 0 && !content.type.includes('*') ? liked + 0.5 : liked;
+      const score = liked > 0 && WELL_FORMED.test(parseMediaType(content.type).essence) ? liked + 0.5 : liked;
       if (score > highest) [best, highest] = [{ content, type }, score];
     }
   }
