@@ -155,6 +155,11 @@ it('ends the paging of a list, as far as the schema allows', () => {
   }
 });
 
+it("does not give a record's id to the first of its children", () => {
+  const values = validValues(record({ id: integer, children: list(record({ id: integer }), { minItems: 1 }) }));
+  expect(values.filter(({ id, children }) => id === children[0].id)).toEqual([]);
+});
+
 it('goes by the word that a name is about', () => {
   const [value] = validValues(record({ placeOfBirth: string, dateOfBirth: string, yearFrom: integer, dateTo: string }));
   expect(value.placeOfBirth).toMatch(/^[A-Z]\D+$/);

@@ -48,6 +48,8 @@ export class Scene {
   #isItem = false;
   /** The scene that holds the list. */
   #holder: Scene | undefined;
+  #ownSerial: number | undefined;
+  /** Of the items of the lists that it holds. */
   #firstSerial: number | undefined;
   #person: Person | undefined;
   #timeline: Timeline | undefined;
@@ -71,7 +73,8 @@ export class Scene {
 
   /** A number for the record's own id, which counts up along a list. */
   get serial(): number {
-    return ((this.#holder ?? this).#firstSerial ??= this.random.int(1, 900)) + (this.index ?? 0);
+    if (!this.#holder) return (this.#ownSerial ??= this.random.int(1, 900));
+    return (this.#holder.#firstSerial ??= this.random.int(1, 900)) + (this.index ?? 0);
   }
 
   /** The scene of an object that is called `meaning` here. */

@@ -1,4 +1,4 @@
-import type { Json } from '@mockforge/core';
+import { compileRegex, intendedPattern, type Json } from '@mockforge/core';
 import { plainWords } from '../meaning/things.js';
 import { checkerOf, type Format, formatNamed } from '../text/formats.js';
 import { PatternWriter } from '../text/pattern-writer.js';
@@ -66,7 +66,13 @@ export class StringPlan extends Plan {
     ];
     const limit = `of at most ${LIMITS.characters} characters`;
     place.run.report(pointer, `must be a string with ${demands.join(' and ')}, and none ${limit} was found`);
-    return this.#sample(place);
+    const intended = patterns.flatMap(({ source }) => intendedPattern(source) ?? []);
+    if (intended.length === 0) return this.#sample(place);
+    const writer = new PatternWriter(intended.map((source) => compileRegex(source).native));
+    const longest = Math.min(maxLength, LIMITS.characters);
+    if (writer.minLength > longest) return this.#sample(place);
+    return writer.write({ random: place.run.random, minLength: 0, maxLength: longest, wide: false, model: undefined })
+      .text;
   }
 
   protected canFit(): boolean {
