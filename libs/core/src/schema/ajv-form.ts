@@ -9,7 +9,6 @@ const COPIED = [
   'maximum',
   'exclusiveMinimum',
   'exclusiveMaximum',
-  'multipleOf',
   'minLength',
   'maxLength',
   'pattern',
@@ -72,6 +71,7 @@ export function toAjvForm(schema: Schema, inlining?: readonly Schema[]): AjvSche
   if (schema.dependentSchemas) form.dependentSchemas = mapValues(schema.dependentSchemas, inPlace);
   if (schema.prefixItems) form.prefixItems = schema.prefixItems.map(child);
   if (schema.enum) form.enum = schema.enum.map(withoutBigInts);
+  if (schema.multipleOf !== undefined) form.step = schema.multipleOf;
   if (schema.uniqueItems) form.distinct = true;
   if (schema.tagged) {
     const { tagged } = schema;

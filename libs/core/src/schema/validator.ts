@@ -42,6 +42,20 @@ const checkDistinct: Check = (data, context) =>
     ? undefined
     : [{ instancePath: context?.instancePath ?? '', message: 'must not hold the same item twice' }];
 
+function isMultiple(value: number, step: number): boolean {
+  if (Number.isSafeInteger(value) && Number.isInteger(step)) return value % step === 0;
+  const count = value / step;
+  return Math.abs(count - Math.round(count)) <= Math.max(1e-6, 2 * Number.EPSILON * Math.abs(count));
+}
+
+/** Ajv's own `multipleOf` allows a fixed error, which rounding exceeds for a fine step such as 0.00000001. */
+function checkStep(step: number): Check {
+  return (data, context) =>
+    typeof data !== 'number' || isMultiple(data, step)
+      ? undefined
+      : [{ instancePath: context?.instancePath ?? '', message: `must be multiple of ${step}` }];
+}
+
 function hasMoreNodes(value: unknown, budget: { nodes: number }): boolean {
   if (--budget.nodes < 0) return true;
   return (
@@ -67,11 +81,11 @@ class LazyAjv {
       meta: false,
       validateSchema: false,
       ownProperties: true,
-      multipleOfPrecision: 6,
       // The library's `url` refuses localhost and backtracks without bound.
       formats: { ...fullFormats, url: fullFormats.uri },
       code: { optimize: false, regExp },
     });
+    this.#ajv.addKeyword({ keyword: 'step', compile: (step: number) => asKeyword(checkStep(step)) });
     this.#ajv.addKeyword({ keyword: 'distinct', compile: () => asKeyword(checkDistinct) });
     this.#ajv.addKeyword({
       keyword: 'link',

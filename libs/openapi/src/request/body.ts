@@ -44,7 +44,8 @@ export function compileBodyCheck(
 ): RequestCheck {
   const ranges = declared.contents.map((content) => ({
     content,
-    essence: parseMediaType(content.type).essence,
+    // No client can send a key such as `json`, which is no media type, so it stands for any.
+    essence: content.type.includes('/') ? parseMediaType(content.type).essence : '*/*',
     schema: toolkit.requestSchemas.normalise(content.schema),
   }));
   // Browsers and most clients cannot send a body with these.

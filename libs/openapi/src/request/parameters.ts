@@ -9,10 +9,19 @@ const ANY_TEXT = Shape.of({});
 const trim = (text: string): string => text.trim();
 const decodeCookie = (text: string): string => decodePercent(text.trim().replace(/^"(.*)"$/s, '$1'));
 
+/** A parameter or a credential: what a free-form object beside it must not take for a member. */
+export interface NamedField {
+  readonly name: string;
+  readonly in: string;
+}
+
+/** HTTP fixes the spelling of these, though documents give them `format: date-time`. */
+const DATE_HEADERS = new Set(['date', 'if-modified-since', 'if-unmodified-since']);
+
 function readerOf(
   parameter: Parameter,
   shape: Shape,
-  all: readonly Parameter[],
+  all: readonly NamedField[],
 ): (exchange: Exchange) => Readings | undefined {
   const { name } = parameter;
   const others = new Set(all.filter((each) => each.in === parameter.in).map((each) => each.name));
@@ -26,7 +35,10 @@ function readerOf(
     case 'header':
       return ({ request }) => {
         const raw = request.header(lowerName);
-        return raw === undefined ? undefined : readJoined(raw, shape, parameter.delimiter, parameter.explode, trim);
+        if (raw === undefined) return undefined;
+        const instant = DATE_HEADERS.has(lowerName) && raw.endsWith(' GMT') ? Date.parse(raw) : NaN;
+        if (!Number.isNaN(instant)) return [raw, new Date(instant).toISOString()];
+        return readJoined(raw, shape, parameter.delimiter, parameter.explode, trim);
       };
     case 'path': {
       // Some authors repeat the plus of `{key+}` in the parameter's name.
@@ -41,7 +53,7 @@ function readerOf(
 
 export function compileParameterCheck(
   parameter: Parameter,
-  all: readonly Parameter[],
+  all: readonly NamedField[],
   { requestSchemas, validator }: Toolkit,
 ): RequestCheck {
   const schema = requestSchemas.normalise(parameter.schema);

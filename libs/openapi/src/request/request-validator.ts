@@ -4,6 +4,7 @@ import type { Toolkit } from '../toolkit.js';
 import { compileBodyCheck } from './body.js';
 import { compileParameterCheck } from './parameters.js';
 import type { RequestCheck, RequestFault } from './request-fault.js';
+import { apiKeyFieldsOf } from './security.js';
 
 const FAULTS_IN_DETAIL = 3;
 
@@ -23,7 +24,8 @@ export class RequestValidator {
       ({ name, in: location }) =>
         location !== 'path' || template.includes(`{${name}}`) || template.endsWith(`/{${name}+}`),
     );
-    this.#checks = usable.map((parameter) => compileParameterCheck(parameter, parameters, toolkit));
+    const fields = [...parameters, ...apiKeyFieldsOf(toolkit.document)];
+    this.#checks = usable.map((parameter) => compileParameterCheck(parameter, fields, toolkit));
     if (body) this.#checks.push(compileBodyCheck(body, method, toolkit));
     this.#status = toolkit.settings.validationStatus;
   }

@@ -1,5 +1,6 @@
 import { isObject, type JsonObject, member, type MockRequest, Refusal, writtenText } from '@mockforge/core';
 import type { ApiDocument } from '../load/api-document.js';
+import type { NamedField } from './parameters.js';
 
 interface Credential {
   /** Completes "Send ...". */
@@ -32,11 +33,24 @@ function credentialOf(scheme: JsonObject): Credential | undefined {
   return { description: `the header ${name}`, isIn: (request) => Boolean(request.header(name.toLowerCase())) };
 }
 
+function schemesOf(document: ApiDocument): JsonObject | undefined {
+  const { root } = document;
+  return document.object(document.object(root.components)?.securitySchemes ?? root.securityDefinitions);
+}
+
+/** Where the document's API keys travel. */
+export function apiKeyFieldsOf(document: ApiDocument): NamedField[] {
+  return document.entries(schemesOf(document)).flatMap(([, scheme]) => {
+    const [name, location] = [writtenText(scheme, 'name'), writtenText(scheme, 'in')];
+    return name === undefined || location === undefined ? [] : { name, in: location };
+  });
+}
+
 /** Demands that one of the operation's sets of credentials is present. Their values are never judged. */
 export function compileSecurityCheck(operation: JsonObject, document: ApiDocument): (request: MockRequest) => void {
   const { root } = document;
   const declared = operation.security ?? root.security;
-  const schemes = document.object(document.object(root.components)?.securitySchemes ?? root.securityDefinitions);
+  const schemes = schemesOf(document);
   const alternatives = (Array.isArray(declared) ? declared.filter(isObject) : []).map((requirement) =>
     Object.keys(requirement).flatMap((name) => {
       const scheme = document.object(member(schemes, name));

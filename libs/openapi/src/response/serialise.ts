@@ -60,7 +60,8 @@ export function serialiserFor(type: MediaType, shape: Shape): (value: Json) => s
   if (type.format === 'xml') return (value) => writeXml(value, shape);
   const writeStructure = writerOfStructure(type);
   return (value) => {
-    if (typeof value === 'object' && value !== null) return writeStructure(value);
+    if ((typeof value === 'object' && value !== null) || type.essence === 'text/event-stream')
+      return writeStructure(value);
     return type.essence === 'text/html'
       ? textOf(value).replaceAll('&', '&amp;').replaceAll('<', '&lt;')
       : textOf(value);

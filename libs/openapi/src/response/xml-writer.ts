@@ -19,8 +19,10 @@ const toName = (text: string): string => text.replace(/[^\p{L}\d_.-]/gu, '_').re
 
 /** The qualified name, and the attribute that declares its namespace. */
 function nameOf(fallback: string, hints: XmlHints | undefined): [name: string, declaration: string] {
-  const prefix = hints?.prefix === undefined ? undefined : toName(hints.prefix);
-  const name = toName(hints?.name ?? fallback);
+  // Authors also write the prefix in the name, as in `xml:lang`.
+  const [, written = hints?.prefix, local = hints?.name] = /^([^:]+):(.+)$/.exec(hints?.name ?? '') ?? [];
+  const prefix = written === undefined ? undefined : toName(written);
+  const name = toName(local ?? fallback);
   const declaration =
     hints?.namespace === undefined
       ? ''
@@ -46,7 +48,7 @@ function writeElement(value: Json, fallback: string, shape: Shape, itemName?: st
     const childHints = childShape.first('xml');
     if (childHints?.attribute) {
       const [attribute, namespace] = nameOf(key, childHints);
-      if (childHints.prefix !== undefined) declarations.add(namespace);
+      if (attribute.includes(':')) declarations.add(namespace);
       attributes += ` ${attribute}="${escapeAttribute(child)}"`;
     } else
       content +=
