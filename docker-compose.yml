@@ -1,5 +1,5 @@
-# `docker compose up` serves ./config on http://localhost:3000, with the admin API on http://localhost:9080.
-# See docs/deployment.md.
+# `docker compose up` serves ./config on http://localhost:3000 and ws://localhost:3001,
+# with the admin API on http://localhost:9080. See docs/deployment.md.
 
 x-role: &role
   build: .
@@ -33,6 +33,7 @@ services:
       MOCKFORGE_CONFIG: /config/mockforge.yaml
       MOCKFORGE_WATCH: 'true'
       MOCKFORGE_MOCK_URL: http://http-mock:3000
+      MOCKFORGE_WS_URL: ws://ws-mock:3001
       MOCKFORGE_ADMIN_ALLOWED_HOSTS: admin-api
       # The port mapping and the health check count on this port, whatever the config file says.
       MOCKFORGE_ADMIN_PORT: '9080'
@@ -49,6 +50,16 @@ services:
     environment: *environment
     ports:
       - 127.0.0.1:${MOCKFORGE_HTTP_PORT:-3000}:3000
+    volumes:
+      - ./config:/config:ro
+      - keys:/keys:ro
+
+  ws-mock:
+    <<: *role
+    command: [mockforge, serve, --role, ws]
+    environment: *environment
+    ports:
+      - 127.0.0.1:${MOCKFORGE_WS_PORT:-3001}:3001
     volumes:
       - ./config:/config:ro
       - keys:/keys:ro

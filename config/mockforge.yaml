@@ -32,6 +32,17 @@ routes:
       - { status: 202, body: { state: running }, delay_ms: 300 }
       - { body_file: files/books.csv }
 
+websocket:
+  replay_file: ticker.jsonl
+  endpoints:
+    - id: book-club
+      path: /clubs/{club}
+      rules:
+        - match: ping
+          reply: pong
+        # Everything else goes to all who are in the same club.
+        - broadcast: { club: '{{request.path.club}}', says: '{{request.ws.message}}' }
+
 profiles:
   repeatable:
     seed: 1

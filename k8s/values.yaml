@@ -109,6 +109,34 @@ mocks:
     nodeSelector: {}
     tolerations: []
     affinity: {}
+  # The same keys. A stopping pod closes its connections with 1001, and their clients must connect again.
+  ws:
+    port: 3001
+    urlVariable: MOCKFORGE_WS_URL
+    scheme: ws
+    replicas: 2
+    autoscaling:
+      enabled: false
+      minReplicas: 2
+      maxReplicas: 10
+      targetCPUUtilizationPercentage: 70
+    preStopSeconds: 5
+    env: []
+    resources:
+      requests: { cpu: 250m, memory: 256Mi }
+      limits: { memory: 1Gi }
+    service:
+      type: ClusterIP
+      annotations: {}
+    ingress:
+      host: ''
+      className: ''
+      annotations: {}
+      tlsSecret: ''
+    podAnnotations: {}
+    nodeSelector: {}
+    tolerations: []
+    affinity: {}
 
 redis:
   # A redis:// or rediss:// URL with no password in it. Empty: the chart runs a Redis of its own.

@@ -3,12 +3,13 @@ import path from 'node:path';
 import type { IConfigMap } from 'kubernetes-models/v1';
 import { describe, expect, it } from 'vitest';
 import { hasRedis } from '../support/redis.js';
+import { connect } from '../support/socket.js';
 import { hasHelm, Release } from './helm.js';
 import { callStubs, Loopback, post, read, type Running, STORED, storeStubs } from './loopback.js';
 import type { Variables } from './tools.js';
 
 const [ADMIN, MOCK, MOCK_PROBES] = ['mockforge-admin:9080', 'mockforge-http:3000', 'mockforge-http:9080'];
-const ADDRESSES = [ADMIN, MOCK, MOCK_PROBES, 'mockforge-redis:6379'];
+const ADDRESSES = [ADMIN, MOCK, MOCK_PROBES, 'mockforge-ws:3001', 'mockforge-ws:9080', 'mockforge-redis:6379'];
 
 /** Lays out a ConfigMap as the kubelet does: links that go through `..data`, which an update swaps. */
 function project(folder: string, files: Variables): void {
@@ -61,7 +62,10 @@ describe.skipIf(!hasHelm || !hasRedis)("the chart's commands and variables", { t
     const authorized = { Authorization: `Bearer ${release.env('admin').MOCKFORGE_ADMIN_TOKEN}` };
     expect(await storeStubs(loopback.url(ADMIN), authorized)).toEqual([201, 201, 201]);
     expect(await callStubs(loopback.url(MOCK))).toEqual(STORED);
-    expect([...admin.complaints, ...http.complaints]).toEqual([]);
+    const ws = await startPod(loopback, release, 'ws');
+    const socket = await connect(`${loopback.url('mockforge-ws:3001')}/ws`);
+    expect(await socket.ask('echo')).toBe('echo');
+    expect([...admin.complaints, ...http.complaints, ...ws.complaints]).toEqual([]);
   });
 
   it('serve inline files, and keep secrets readable through a rotation of the key', async () => {

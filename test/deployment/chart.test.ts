@@ -8,6 +8,7 @@ import { hasHelm, helm, Release } from './helm.js';
 import { unknownFieldsOf } from './kubernetes-schemas.js';
 import { faultsOf, image } from './tools.js';
 
+const roles = ROLES.filter((each) => each !== 'all');
 const KEY = 'a-key-of-enough-characters';
 const scheduling = {
   podAnnotations: { team: 'payments' },
@@ -147,7 +148,7 @@ describe.skipIf(!hasHelm)('the chart', () => {
 
   it('runs every role that the product has, and never two admins', async () => {
     const release = await Release.render();
-    for (const role of ROLES.filter((each) => each !== 'all')) {
+    for (const role of roles) {
       expect(release.container(role).command).toEqual(['mockforge', 'serve', '--role', role]);
     }
     expect(release.get('Deployment', 'admin')).toMatchObject({ spec: { replicas: 1, strategy: { type: 'Recreate' } } });
@@ -199,9 +200,9 @@ describe.skipIf(!hasHelm)('the chart', () => {
     const before = await podsOf({ files });
     const replaced = async (values: object) => (await podsOf(values)).filter((pod) => !before.includes(pod)).length;
     expect(await replaced({ files })).toBe(0);
-    expect(await replaced({ files: { inline: { 'mockforge.yaml': 'seed: 2' } } })).toBe(2);
-    expect(await replaced({ files, secret: { previousEncryptionKey: KEY } })).toBe(2);
-    expect(await replaced({ files, redis: { password: 'new' } })).toBe(3);
+    expect(await replaced({ files: { inline: { 'mockforge.yaml': 'seed: 2' } } })).toBe(roles.length);
+    expect(await replaced({ files, secret: { previousEncryptionKey: KEY } })).toBe(roles.length);
+    expect(await replaced({ files, redis: { password: 'new' } })).toBe(roles.length + 1);
   });
 
   it('makes nothing that the user brings, and watches their files', async () => {
@@ -216,7 +217,7 @@ describe.skipIf(!hasHelm)('the chart', () => {
 
   it('uses an external Redis with the password given, or with none', async () => {
     const release = await Release.render(VALUES.external);
-    expect(release.names('Deployment')).toEqual(['mockforge-admin', 'mockforge-http']);
+    expect(release.names('Deployment')).toEqual(roles.map((role) => `mockforge-${role}`).sort());
     expect(release.env('http')).toMatchObject({
       MOCKFORGE_REDIS_URL: VALUES.external.redis.url,
       MOCKFORGE_REDIS_PASSWORD: 'external',

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { load } from 'js-yaml';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { hasRedis } from '../support/redis.js';
+import { connect } from '../support/socket.js';
 import { callStubs, Loopback, read, type Running, STORED, storeStubs } from './loopback.js';
 import { faultsOf, image, missing, ROOT, runs, type Variables } from './tools.js';
 
@@ -24,7 +25,7 @@ interface Service {
 function servicesWith(env: Variables = {}): Record<string, Service> {
   const [program, ...args] = compose!;
   // Set, though empty, they hide a developer's .env file.
-  const unset = { MOCKFORGE_ADMIN_PORT: '', MOCKFORGE_HTTP_PORT: '', MOCKFORGE_ADMIN_TOKEN: '' };
+  const unset = { MOCKFORGE_ADMIN_PORT: '', MOCKFORGE_HTTP_PORT: '', MOCKFORGE_WS_PORT: '', MOCKFORGE_ADMIN_TOKEN: '' };
   const text = execFileSync(program!, [...args, '-f', 'docker-compose.yml', 'config'], {
     cwd: ROOT,
     env: { PATH: process.env.PATH, HOME: process.env.HOME, ...unset, ...env },
@@ -52,30 +53,42 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
     services = servicesWith();
   });
 
-  it('publishes the admin API and the mock on loopback, and nothing else', () => {
-    expect(portsOf(services)).toEqual(['127.0.0.1:9080:9080/tcp', '127.0.0.1:3000:3000/tcp']);
+  it('publishes the admin API and the mocks on loopback, and nothing else', () => {
+    expect(portsOf(services)).toEqual([
+      '127.0.0.1:9080:9080/tcp',
+      '127.0.0.1:3000:3000/tcp',
+      '127.0.0.1:3001:3001/tcp',
+    ]);
   });
 
   it("takes the host's ports and a token from the shell", () => {
     const changed = servicesWith({
       MOCKFORGE_ADMIN_PORT: '9001',
       MOCKFORGE_HTTP_PORT: '8080',
+      MOCKFORGE_WS_PORT: '8081',
       MOCKFORGE_ADMIN_TOKEN: 'token',
     });
-    expect(portsOf(changed)).toEqual(['127.0.0.1:9001:9080/tcp', '127.0.0.1:8080:3000/tcp']);
+    expect(portsOf(changed)).toEqual(['127.0.0.1:9001:9080/tcp', '127.0.0.1:8080:3000/tcp', '127.0.0.1:8081:3001/tcp']);
     expect(changed['admin-api']!.environment!.MOCKFORGE_ADMIN_TOKEN).toBe('token');
   });
 
-  it.each(['admin-api', 'http-mock'])('gives %s variables that the product accepts', async (name) => {
+  it.each(['admin-api', 'http-mock', 'ws-mock'])('gives %s variables that the product accepts', async (name) => {
     expect(await faultsOf(services[name]!.environment!)).toEqual([]);
   });
 
-  it('lets a replica write to no volume', () => {
-    expect(volumesOf(services['http-mock']!).map((volume) => volume.read_only)).toEqual([true, true]);
+  it.each(['http-mock', 'ws-mock'])('lets %s write to no volume', (name) => {
+    expect(volumesOf(services[name]!).map((volume) => volume.read_only)).toEqual([true, true]);
   });
 
   it.skipIf(!hasRedis)('serves the demo, and its stubs and secrets last', { timeout: 90_000 }, async () => {
-    const loopback = await Loopback.open(['admin-api:9080', 'http-mock:3000', 'http-mock:9080', 'redis:6379']);
+    const loopback = await Loopback.open([
+      'admin-api:9080',
+      'http-mock:3000',
+      'http-mock:9080',
+      'ws-mock:3001',
+      'ws-mock:9080',
+      'redis:6379',
+    ]);
     const [adminUrl, mockUrl] = [loopback.url('admin-api:9080'), loopback.url('http-mock:3000')];
     async function start(host: string): Promise<Running> {
       const { command, environment: env = {}, healthcheck } = services[host]!;
@@ -90,12 +103,14 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
     }
     async function up(): Promise<Running[]> {
       const redis = await start('redis');
-      return [...(await Promise.all([start('http-mock'), start('admin-api')])), redis];
+      return [...(await Promise.all([start('http-mock'), start('admin-api'), start('ws-mock')])), redis];
     }
 
     const containers = await up();
     expect(await read(`${mockUrl}/hello/Ada`)).toContain('Hello, Ada!');
     expect((await fetch(`${mockUrl}/books`)).status).toBe(200);
+    const socket = await connect(`${loopback.url('ws-mock:3001')}/ws`);
+    expect(await socket.next()).toContain('Welcome to the bookshop');
     expect(await storeStubs(adminUrl)).toEqual([201, 201, 201]);
     expect(await callStubs(mockUrl)).toEqual(STORED);
     expect(containers.flatMap(({ complaints }) => complaints)).toEqual([]);

@@ -31,6 +31,8 @@ export interface Running {
 
 const LOOPBACK = '127.0.0.1';
 
+const MOCK_PORTS = { http: 3000, ws: 3001 };
+
 /** Runs containers as local processes, with their hosts, ports and paths mapped to this machine. Lasts one test. */
 export class Loopback {
   readonly #folder = mkdtempSync(path.join(tmpdir(), 'mockforge-deployment-'));
@@ -114,8 +116,9 @@ export class Loopback {
     const given = { ...image.env, ...container.env };
     const env = Object.fromEntries(Object.entries(given).map(([name, value]) => [name, this.#map(container, value)]));
     env.MOCKFORGE_ADMIN_PORT = this.#port(`${container.host}:${given.MOCKFORGE_ADMIN_PORT ?? 9080}`);
-    if (container.command.includes('http')) {
-      env.MOCKFORGE_HTTP_PORT = this.#port(`${container.host}:${given.MOCKFORGE_HTTP_PORT ?? 3000}`);
+    for (const [role, port] of Object.entries(MOCK_PORTS)) {
+      const name = `MOCKFORGE_${role.toUpperCase()}_PORT`;
+      if (container.command.includes(role)) env[name] = this.#port(`${container.host}:${given[name] ?? port}`);
     }
     return env;
   }

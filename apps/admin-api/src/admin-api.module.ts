@@ -14,9 +14,15 @@ import { BehaviourController } from './workspaces/behaviour.controller.js';
 import { TransferService } from './workspaces/transfer.service.js';
 import { WorkspacesController } from './workspaces/workspaces.controller.js';
 import { WorkspacesService } from './workspaces/workspaces.service.js';
+import { WsConnectionsController } from './ws/ws-connections.controller.js';
+import { WsConnectionsService } from './ws/ws-connections.service.js';
+import { WsEndpointsController } from './ws/ws-endpoints.controller.js';
+import { WsEndpointsService } from './ws/ws-endpoints.service.js';
+import { WsRecordingsController } from './ws/ws-recordings.controller.js';
+import { WsRecordingsService } from './ws/ws-recordings.service.js';
 
 /** Loads, stores and reloads the definitions. A server with `--no-admin` still needs this part. */
-@Module({ providers: [ControlPlane, Reloader], exports: [ControlPlane] })
+@Module({ providers: [ControlPlane, Reloader, WsRecordingsService], exports: [ControlPlane, WsRecordingsService] })
 export class ControlPlaneModule {}
 
 @Module({
@@ -28,7 +34,20 @@ export class ControlPlaneModule {}
     RequestsController,
     BehaviourController,
     WorkspacesController,
+    WsEndpointsController,
+    WsConnectionsController,
+    WsRecordingsController,
   ],
-  providers: [Gate, StubsService, SpecsService, RequestsService, RequestStreams, WorkspacesService, TransferService],
+  providers: [
+    Gate,
+    StubsService,
+    SpecsService,
+    RequestsService,
+    RequestStreams,
+    WorkspacesService,
+    TransferService,
+    WsEndpointsService,
+    WsConnectionsService,
+  ],
 })
 export class AdminApiModule {}

@@ -16,6 +16,8 @@ export interface StartOptions {
 export interface RunningServer {
   /** The HTTP mock. */
   readonly url: string;
+  /** The WebSocket mock, without a path. */
+  readonly wsUrl: string;
   readonly adminUrl: string;
   /** For the default workspace. */
   readonly client: MockForgeClient;
@@ -36,6 +38,7 @@ export async function startMockForge({
   const flags = new Map<string, number | string | boolean | string[]>(
     Object.entries({
       '--http-port': 0,
+      '--ws-port': 0,
       '--admin-port': 0,
       '--admin': true,
       '--ephemeral': config.data_dir === undefined,
@@ -50,8 +53,9 @@ export async function startMockForge({
     output: process.stdout,
   });
   const {
-    urls: { http: url = '', admin: adminUrl = '' },
+    urls: { http: url = '', ws: wsUrl = '', admin: adminUrl = '' },
     adminToken: token,
   } = server.runtime;
-  return { url, adminUrl, client: new MockForgeClient({ adminUrl, mockUrl: url, token }), stop: () => server.stop() };
+  const client = new MockForgeClient({ adminUrl, mockUrl: url, wsUrl, token });
+  return { url, wsUrl, adminUrl, client, stop: () => server.stop() };
 }

@@ -47,6 +47,7 @@ export interface Spec {
   source: 'file' | 'api';
   workspace?: string;
   warnings?: string[];
+  ws?: { connection: string; binary?: true; error?: true };
 }
 
 export interface MockedRoute {
@@ -67,6 +68,8 @@ export interface RequestFilter {
   /** Such as 404 or `'4xx'`. */
   status?: number | string;
   stage?: string;
+  /** The id of a WebSocket connection. */
+  connection?: string;
 }
 
 export interface Message {
@@ -168,7 +171,7 @@ export interface Status {
   mode: 'embedded' | 'split';
   version: number;
   uptime_seconds: number;
-  urls: { http?: string };
+  urls: { http?: string; ws?: string };
   replicas: { id: string; role: string; version: number; current: boolean; url?: string }[];
   trouble?: string;
 }

@@ -1,3 +1,4 @@
+import { lookup } from 'node:dns/promises';
 import { BlockList, isIP } from 'node:net';
 import { InputError } from '@mockforge/core';
 
@@ -13,7 +14,8 @@ type Rule = (destination: Destination) => boolean;
 
 const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 export const unbracket = (host: string): string => host.replace(/^\[(.*)\]$/, '$1');
-export const portOf = ({ port, protocol }: URL): number => Number(port || (protocol === 'https:' ? 443 : 80));
+export const portOf = ({ port, protocol }: URL): number =>
+  Number(port || (protocol === 'https:' || protocol === 'wss:' ? 443 : 80));
 
 function addressesIn(...ranges: readonly string[]): (address: string) => boolean {
   const list = new BlockList();
@@ -28,7 +30,7 @@ function addressesIn(...ranges: readonly string[]): (address: string) => boolean
 const isLinkLocal = addressesIn('169.254.0.0/16', 'fe80::/10', 'fd00:ec2::254');
 
 function parseRule(entry: string): Rule {
-  const url = /^https?:\/\//i.test(entry) ? new URL(entry) : undefined;
+  const url = /^(http|ws)s?:\/\//i.test(entry) ? new URL(entry) : undefined;
   const parts = isIP(entry.split('/')[0] ?? '') === 6 ? [entry, entry] : /^(\[.*\]|[^:\s]+)(?::(\d+))?$/.exec(entry);
   const host = unbracket(url?.hostname ?? parts?.[1] ?? '').toLowerCase();
   const port = url ? portOf(url) : parts?.[2] === undefined ? undefined : Number(parts[2]);
@@ -61,5 +63,20 @@ export class AllowList {
 
   allows(destination: Destination): boolean {
     return this.#rules.some((rule) => rule(destination));
+  }
+
+  /**
+   * Resolves `host`. The caller must connect to this very address, so that DNS cannot change its answer between.
+   * @throws InputError when it has none that is allowed.
+   */
+  async addressOf(host: string, port: number): Promise<string> {
+    const found = await lookup(host, { all: true });
+    const allowed = found.filter(({ address }) => this.allows({ host, address, port }));
+    const choice = allowed.find(({ family }) => family === 4) ?? allowed[0];
+    if (choice) return choice.address;
+    throw new InputError({
+      message: `${host}:${port} is not in outbound.allow.`,
+      fix: 'Add it there if the server may call it.',
+    });
   }
 }

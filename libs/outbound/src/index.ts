@@ -1,2 +1,3 @@
 export { AllowList } from './allow-list.js';
 export * from './outbound-client.js';
+export type { DeclinedHandshake, OpenWebSocket } from './web-socket.js';

@@ -1,8 +1,9 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { codeOf, InputError, isUrl, messageOf } from '@mockforge/core';
+import { codeOf, InputError, isUrl, messageOf, Refusal } from '@mockforge/core';
 import type { Dispatcher } from 'undici';
-import type { AllowList } from './allow-list.js';
+import { type AllowList, portOf, unbracket } from './allow-list.js';
+import type { DeclinedHandshake, OpenWebSocket, WebSocketOptions } from './web-socket.js';
 
 export interface OutboundPolicy {
   readonly timeoutMs: () => number;
@@ -43,6 +44,22 @@ export class OutboundClient {
       const cause = error instanceof InputError ? error.message : signal.aborted ? late : failed;
       throw new InputError({ message: `Cannot fetch ${url.origin}${url.pathname}: ${cause}` }, { cause: error });
     }
+  }
+
+  /** The address at which an untrusted target may be reached. @throws Refusal */
+  async allowedAddress(url: URL): Promise<string> {
+    try {
+      return await this.policy.allowList().addressOf(unbracket(url.hostname), portOf(url));
+    } catch (error) {
+      if (error instanceof InputError) throw new Refusal('forbidden', error.message);
+      throw new Refusal('upstream_failed', `The name ${url.hostname} does not resolve (${messageOf(error)}).`);
+    }
+  }
+
+  /** @throws Refusal when the target is not allowed, is not reached, or does not answer in time. */
+  async openWebSocket(url: URL, options: WebSocketOptions): Promise<OpenWebSocket | DeclinedHandshake> {
+    const address = options.trusted ? undefined : await this.allowedAddress(url);
+    return (await import('./web-socket.js')).connect(url, address, this.policy.timeoutMs(), options);
   }
 
   async close(): Promise<void> {

@@ -1,8 +1,7 @@
-import { configFileOf, displayPath, FILES } from '@mockforge/core';
+import { configFileOf, counted, displayPath, FILES } from '@mockforge/core';
+import { wsEndpoints } from '@mockforge/ws';
 import type { Runtime } from './runtime.js';
 import { VERSION } from './version.js';
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Says where the server listens and what it has loaded. */
 export function logBanner({ logger, urls, engine: { catalog }, config, project, redis }: Runtime): void {
@@ -11,9 +10,11 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
   const stored = (count: (name: string) => number): number => workspaces.reduce((sum, name) => sum + count(name), 0);
   const stubs = stored((name) => catalog.layer(name).routes.size);
   const uploads = stored((name) => catalog.layer(name).specs.length);
+  const endpoints = catalog.layer(FILES).table(wsEndpoints).all();
   const file = configFileOf(project.sources);
   const rows: [string, string | false | undefined][] = [
     ['HTTP', urls.http],
+    ['WS', urls.ws],
     ['Admin', urls.admin],
     ['Redis', redis?.address],
     [
@@ -25,6 +26,7 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
       `${name}: ${title}, ${counted(operations.length, 'operation')}`,
     ]),
     ['Routes', routes.size > 0 && String(routes.size)],
+    ...endpoints.map(({ pattern, description }): [string, string] => ['Socket', `${pattern.source}: ${description}`]),
     [
       'Stored',
       stubs + uploads + workspaces.length > 1 &&
@@ -32,7 +34,8 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
     ],
     [
       'Mocks',
-      routes.size + specs.length + stubs + uploads === 0 && 'none yet: pass --spec FILE, or POST a stub to /api/stubs',
+      routes.size + specs.length + endpoints.length + stubs + uploads === 0 &&
+        'none yet: pass --spec FILE, or POST a stub to /api/stubs',
     ],
   ];
   const title = `MockForge ${VERSION}${config.role === 'all' ? '' : ` (${config.role})`} is ready`;
@@ -47,6 +50,7 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
       operations: operations.length,
     })),
     routes: routes.size,
+    ws_endpoints: endpoints.length,
     stubs,
     workspaces: workspaces.length,
   });

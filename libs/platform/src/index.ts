@@ -1,9 +1,10 @@
-export { counted } from './banner.js';
+export { ADMIN_ADDRESS } from './cluster/messenger.js';
 export { Signals } from './cluster/signals.js';
 export * from './config/catalog-parts.js';
 export * from './config/project.js';
-export { isReplica, keysNeedingRestart } from './config/role-config.js';
+export { isReplica, keysNeedingRestart, servesWebSocket } from './config/role-config.js';
 export * from './http/listen.js';
+export * from './http/mock-server.js';
 export { sendRefusal } from './http/problem.filter.js';
 export { OPEN_ROUTES } from './operations/operations.controller.js';
 export * from './process.js';

@@ -1,3 +1,5 @@
+import { randomBytes } from 'node:crypto';
+import { hostname } from 'node:os';
 import {
   type CatalogParts,
   type Config,
@@ -5,13 +7,18 @@ import {
   type Journal,
   type JournalConfig,
   type MaybePromise,
+  type MockSettings,
   type Traffic,
   type TrafficObserver,
+  type Workspace,
 } from '@mockforge/core';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
 import { MemoryJournal, MemoryLiveState, openRedis, type RedisStores } from '@mockforge/storage';
+import type { WebSocketAdapter } from '@nestjs/common';
+import { ADMIN_ADDRESS, Messenger } from './cluster/messenger.js';
 import { catalogPartsOf } from './config/catalog-parts.js';
 import type { Project } from './config/project.js';
+import { isReplica } from './config/role-config.js';
 import type { Logger } from './logging/logger.js';
 import { RequestLog } from './logging/request-log.js';
 import { Metrics } from './operations/metrics.js';
@@ -19,7 +26,7 @@ import type { Tracing } from './operations/tracing.js';
 
 /** A port that serves mocks. The server opens it once the definitions have loaded, and closes it first. */
 export interface Listener {
-  readonly name: 'http';
+  readonly name: 'http' | 'ws';
   /** Gives its URL. */
   open(): Promise<string>;
   /** Lets open requests finish, for a time. */
@@ -33,7 +40,10 @@ export class Runtime {
   readonly metrics: Metrics;
   readonly outbound: OutboundClient;
   readonly listeners: Listener[] = [];
-  readonly urls: { http?: string; admin?: string } = {};
+  readonly messenger: Messenger;
+  readonly urls: Partial<Record<Listener['name'] | 'admin', string>> = {};
+  /** An app with a gateway sets this while it is constructed. */
+  socketAdapter: WebSocketAdapter | undefined;
   /** Each gives a reason while the process should get no traffic. */
   readonly readiness: (() => string | undefined)[] = [];
   /** Run at the stop, last first, once no port is open. Unlike Nest's hooks, they also run after a start that failed. */
@@ -57,8 +67,10 @@ export class Runtime {
     this.parts = catalogPartsOf(this.config, redis?.liveState ?? new MemoryLiveState());
     this.journal = redis?.journal ?? new MemoryJournal(journalLimitsOf(engine, this.config));
     this.metrics = new Metrics(engine, redis && (() => redis.connected));
+    const address = isReplica(this.config) ? `${hostname()}-${randomBytes(3).toString('hex')}` : ADMIN_ADDRESS;
+    this.messenger = new Messenger(address, (error) => logger.bug(error));
     this.outbound = new OutboundClient({
-      timeoutMs: () => this.project.config.outbound.timeout_ms,
+      timeoutMs: () => this.#outboundSettings.timeoutMs,
       allowList: () => this.#allowList(),
     });
     this.#requestLog = new RequestLog(logger);
@@ -88,6 +100,14 @@ export class Runtime {
     return this.readiness.map((check) => check()).find((reason) => reason !== undefined);
   }
 
+  /**
+   * Whether traffic that began in `workspace` belongs in the journal. It may have outlived its workspace, and must not
+   * show in a new one of the same name.
+   */
+  isCurrent(workspace: Workspace | undefined): boolean {
+    return workspace !== undefined && this.engine.catalog.workspaces.get(workspace.name)?.continues(workspace) === true;
+  }
+
   /** `journalled` is false for traffic of a workspace that does not exist, or no longer does. */
   observe(traffic: Traffic, journalled: boolean): void {
     if (journalled) this.journal.observe(traffic);
@@ -96,18 +116,21 @@ export class Runtime {
 
   /** Writes what is queued. */
   async close(): Promise<void> {
+    await this.messenger.close();
     for (const close of this.closers.toReversed()) await close();
     this.#requestLog.flush();
     await Promise.all([this.redis?.close(), this.tracing?.close(), this.outbound.close()]);
     await this.logger.writer.drain();
   }
 
+  get #outboundSettings(): MockSettings['outbound'] {
+    return (this.engine.loaded ? this.engine.catalog : this.project).settings.outbound;
+  }
+
   /** By default, this deployment's own mock listeners. */
   #allowList(): AllowList {
-    return (
-      this.project.allowList ??
-      new AllowList([this.urls.http, this.project.config.mock_url].filter((url) => url !== undefined))
-    );
+    const { allow, mockUrls } = this.#outboundSettings;
+    return new AllowList(allow ?? [...mockUrls, ...this.listeners.flatMap(({ name }) => this.urls[name] ?? [])]);
   }
 }
 

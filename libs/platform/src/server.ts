@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import type { Server as HttpServer } from 'node:http';
 import type { Writable } from 'node:stream';
-import { type Config, type ConfigSources, InputError } from '@mockforge/core';
+import { type Config, type ConfigSources, InputError, type MaybePromise } from '@mockforge/core';
 import { MemoryLiveState } from '@mockforge/storage';
 import { type DynamicModule, type INestApplicationContext, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -9,7 +9,7 @@ import { logBanner } from './banner.js';
 import { Follower } from './cluster/follower.js';
 import { catalogPartsOf } from './config/catalog-parts.js';
 import { Project } from './config/project.js';
-import { isReplica } from './config/role-config.js';
+import { isReplica, servesWebSocket } from './config/role-config.js';
 import { listen } from './http/listen.js';
 import { LineWriter, standardOutput } from './logging/line-writer.js';
 import { Logger } from './logging/logger.js';
@@ -19,7 +19,7 @@ import { Runtime } from './runtime.js';
 export interface ServerOptions {
   readonly sources: ConfigSources;
   /** The root modules of the apps that this process hosts. */
-  readonly modulesFor: (config: Config) => Type[];
+  readonly modulesFor: (config: Config) => MaybePromise<Type[]>;
   /** For the log; standard output by default. */
   readonly output?: Writable | undefined;
   /** Gives up a start that is still waiting for Redis. */
@@ -52,7 +52,7 @@ export class Server {
     report.forwardWarnings((warning) => logger.fault('warn', warning));
     const server = new Server(await Runtime.open(project, logger));
     try {
-      await server.#start(modulesFor(config), signal);
+      await server.#start(await modulesFor(config), signal);
     } catch (error) {
       await server.stop();
       throw error;
@@ -71,6 +71,7 @@ export class Server {
     if (redis && isReplica(config)) this.#follower = new Follower(runtime, redis);
     runtime.readiness.push(() => (this.#phase === 'serving' ? undefined : `The server is ${this.#phase}.`));
     await this.#createApp({ module: RootModule, imports: [PlatformModule.register(runtime), ...modules] });
+    if (redis) await runtime.messenger.connect(redis.connectionOptions, config.redis.prefix);
     if (this.#follower) {
       // A replica may wait long for Redis or the admin, and must show meanwhile that it is alive.
       await this.#openAdminPort();
@@ -87,16 +88,19 @@ export class Server {
   }
 
   async #createApp(root: DynamicModule): Promise<void> {
-    if (!this.runtime.config.admin.enabled) {
+    const { config } = this.runtime;
+    // Nest connects gateways only in a full application, so WebSocket needs one even when its port stays shut.
+    if (!config.admin.enabled && !servesWebSocket(config)) {
       this.#app = await NestFactory.createApplicationContext(root, { logger: false, abortOnError: false });
       return;
     }
     const { createAdminPort } = await import('./http/admin-port.js');
     const app = await createAdminPort(root, this.runtime);
     this.#app = app;
+    if (this.runtime.socketAdapter) app.useWebSocketAdapter(this.runtime.socketAdapter);
     await app.init();
     await app.getHttpAdapter().getInstance().ready();
-    this.#adminPort = app.getHttpServer();
+    if (config.admin.enabled) this.#adminPort = app.getHttpServer();
   }
 
   async #openAdminPort(): Promise<void> {

@@ -7,13 +7,15 @@ export function compileFilter({
   path,
   status,
   stage,
+  connection,
 }: RequestFilter): (entry: JournalEntry) => boolean {
   const pattern = path === undefined ? undefined : new PathPattern(path, { wildcards: true });
-  const statusStart = status?.replace(/xx$/i, '');
+  const statuses = status === undefined ? undefined : new RegExp(`^${status.replace(/x/gi, '.')}$`);
   return (entry) =>
     (protocol === undefined || entry.protocol === protocol) &&
     (method === undefined || entry.request.method === method.toUpperCase()) &&
-    (statusStart === undefined || String(entry.response.status).startsWith(statusStart)) &&
+    (statuses === undefined || statuses.test(String(entry.response.status))) &&
     (stage === undefined || entry.stage === stage) &&
+    (connection === undefined || entry.ws?.connection === connection) &&
     (pattern === undefined || pattern.capture(entry.request.path.slice(1).split('/')) !== undefined);
 }

@@ -1,4 +1,13 @@
-import { Field, isObject, type JsonObject, RequestPattern, routePath, TOKEN, types } from '@mockforge/core';
+import {
+  Field,
+  isObject,
+  type JsonObject,
+  RequestPattern,
+  routePath,
+  TOKEN,
+  types,
+  type WsDetails,
+} from '@mockforge/core';
 import { paged } from '../api/page.js';
 
 const protocol = types.choice('http', 'ws', 'grpc');
@@ -14,11 +23,17 @@ export class RequestFilter {
   @Field(routePath, "Only this path. It may hold `{name}` and `*`, as a stub's does.")
   path?: string;
 
-  @Field(types.matching(/^(0|[1-5](\d\d|[xX]{2}))$/, 'a status such as 404 or 4xx'), 'Only this status, or this class.')
+  @Field(
+    types.matching(/^(0|[1-5](\d\d|[xX]{2})|[1-4]\d{3})$/, 'a status such as 404 or 4xx, or a close code'),
+    'Only this status, or this class.',
+  )
   status?: string;
 
   @Field(types.text, 'Only what this stage answered.')
   stage?: string;
+
+  @Field(types.text, 'Only this WebSocket connection.')
+  connection?: string;
 }
 
 export class RequestsQuery extends paged(RequestFilter) {
@@ -88,7 +103,7 @@ export class RequestEntry {
   @Field(types.text, 'Its path.', { required: true })
   path!: string;
 
-  @Field(count, "The answer's status; 0 when the client left first.", { required: true })
+  @Field(count, "The answer's status, or a WebSocket's close code; 0 when the client left first.", { required: true })
   status!: number;
 
   @Field(types.text, 'The stage that answered.', { required: true })
@@ -99,6 +114,9 @@ export class RequestEntry {
 
   @Field(types.list(types.text), 'What was wrong with a request that was served all the same.')
   warnings?: readonly string[] | undefined;
+
+  @Field(types.map(types.json), 'On a WebSocket: the id of its `connection`, and the marks `binary` and `error`.')
+  ws?: WsDetails | undefined;
 
   @Field(types.map(types.json), '`method`, `path`, `url`, `query`, `headers`, `body` and `body_bytes`.', {
     required: true,

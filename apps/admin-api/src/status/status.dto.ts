@@ -57,7 +57,7 @@ export class Status {
   uptime_seconds!: number;
 
   @Field(types.map(types.text), 'Where clients find the mocks.', { required: true })
-  urls!: { http?: string | undefined };
+  urls!: Record<string, string | undefined>;
 
   @Field(types.list(types.section(Replica)), 'The live processes that serve mocks.', { required: true })
   replicas!: Replica[];

@@ -1,19 +1,14 @@
-import { describeFault, type Fault, RouteDefinition, toHeaderValue } from '@mockforge/core';
+import { type Fault, RouteDefinition } from '@mockforge/core';
 import { Controller, Inject, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Endpoint } from '../api/endpoint.js';
 import { BodyAs, QueryAs, WorkspaceName } from '../api/inputs.js';
 import { type Page, pageOf, PageQuery } from '../api/page.js';
+import { addWarnings } from '../api/warnings.js';
 import { StubsService, stubView } from './stubs.service.js';
 
-const MAX_WARNING_HEADERS = 5;
-
-/** Warnings travel beside the stub, so that the answer can be sent back as it is. */
 function answer(reply: FastifyReply, stub: RouteDefinition, warnings: readonly Fault[]): object {
-  const texts = warnings
-    .slice(0, MAX_WARNING_HEADERS)
-    .map((warning) => toHeaderValue(describeFault(warning).slice(0, 400)));
-  if (texts.length > 0) reply.header('X-Mockforge-Warning', texts);
+  addWarnings(reply, warnings);
   return stubView(stub);
 }
 

@@ -5,6 +5,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { readShape } from '../api/inputs.js';
 import { ControlPlane } from '../control/control-plane.js';
 import { completeStub } from '../stubs/stubs.service.js';
+import { WsEndpointsService } from '../ws/ws-endpoints.service.js';
 import { EXPORT_FORMAT, EXPORT_VERSION, WorkspaceExport, workspaceName } from './workspaces.dto.js';
 import { WorkspacesService } from './workspaces.service.js';
 
@@ -15,6 +16,7 @@ export class TransferService {
     @Inject(Runtime) private readonly runtime: Runtime,
     @Inject(ControlPlane) private readonly control: ControlPlane,
     @Inject(WorkspacesService) private readonly workspaces: WorkspacesService,
+    @Inject(WsEndpointsService) private readonly wsEndpoints: WsEndpointsService,
   ) {}
 
   export(name: string): WorkspaceExport {
@@ -30,6 +32,7 @@ export class TransferService {
       chaos,
       stubs: [...definitions.of(name, 'route').values()].map(({ value }) => value),
       specs: [...definitions.of(name, 'spec').values()].map(({ value }) => ({ name: value.name, files: value.files })),
+      ws_endpoints: this.wsEndpoints.export(name),
     };
   }
 
@@ -62,6 +65,7 @@ export class TransferService {
       clock: { offset_ms: offsetMs, frozen_at_ms: frozenAtMs },
     } = exported;
     const secrets = renewAll(exported.secrets, this.runtime.parts.keyring);
+    const endpoints = await this.wsEndpoints.import(exported);
     let created = false;
     const workspace = await this.workspaces.begin(name, (existing, fresh) => {
       if (existing && target === undefined)
@@ -81,6 +85,7 @@ export class TransferService {
       return [
         this.control.put(name, 'workspace', '', record),
         ...stubs.map((stub) => this.control.put(name, 'route', stub.id, stub)),
+        ...endpoints.map(([id, endpoint]) => this.control.put(name, 'wsEndpoint', id, endpoint)),
         // The root is never taken from the export: one that named a local file would be trusted as a local file is.
         ...exported.specs.map((spec) =>
           this.control.put(name, 'spec', spec.name, { ...spec, root: uploadUrlOf(spec.name).href }),

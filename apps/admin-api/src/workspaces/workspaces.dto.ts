@@ -1,4 +1,4 @@
-import { ChaosDefinition, Field, type JsonObject, RouteDefinition, types } from '@mockforge/core';
+import { ChaosDefinition, Field, type JsonObject, RouteDefinition, types, WsEndpointDefinition } from '@mockforge/core';
 import { specName } from '../specs/spec.dto.js';
 
 const MAX_TTL_SECONDS = 10 * 365 * 24 * 3600;
@@ -129,4 +129,10 @@ export class WorkspaceExport {
 
   @Field(types.list(types.section(ExportedSpec)), 'Its uploaded specs, oldest first.')
   specs: ExportedSpec[] = [];
+
+  @Field(
+    types.list(types.section(WsEndpointDefinition)),
+    'Its WebSocket endpoints, oldest first, each with its script.',
+  )
+  ws_endpoints: WsEndpointDefinition[] = [];
 }

@@ -3,6 +3,7 @@ import {
   type Catalog,
   type Change,
   DEFAULT_WORKSPACE,
+  type DefinitionKind,
   InputError,
   newWorkspaceRecord,
   placeOf,
@@ -18,6 +19,8 @@ import { changedRecord } from './record-changes.js';
 import type { WorkspaceChange, WorkspaceView } from './workspaces.dto.js';
 
 const SWEEP_INTERVAL_MS = 1000;
+/** What stands for a stub in each protocol. */
+const STUB_KINDS: readonly DefinitionKind[] = ['route', 'wsEndpoint'];
 
 /** The life of workspaces: made, changed, reset, expired, deleted. */
 @Injectable()
@@ -117,11 +120,12 @@ export class WorkspacesService implements OnApplicationBootstrap {
 
   /** Clears its stubs, counters and journal. */
   reset(name: string): Promise<void> {
-    return this.#end(name, (catalog) =>
-      catalog.definitions.of(catalog.workspace(name).name, 'route').size > 0
-        ? [{ delete: { workspace: name, kind: 'route' } }]
-        : [],
-    );
+    return this.#end(name, (catalog) => {
+      const { name: workspace } = catalog.workspace(name);
+      return STUB_KINDS.filter((kind) => catalog.definitions.of(workspace, kind).size > 0).map((kind) => ({
+        delete: { workspace, kind },
+      }));
+    });
   }
 
   #end(name: string, plan: (catalog: Catalog) => Change[]): Promise<void> {

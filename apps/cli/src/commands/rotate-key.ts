@@ -1,5 +1,5 @@
-import { type ConfigSources, InputError, loadConfig, renewalOf, Report } from '@mockforge/core';
-import { counted, keyFileOf, keyringOf } from '@mockforge/platform';
+import { type ConfigSources, counted, InputError, loadConfig, renewalOf, Report } from '@mockforge/core';
+import { keyFileOf, keyringOf } from '@mockforge/platform';
 import { DataDirectory, SqliteDefinitionStore } from '@mockforge/storage';
 
 /** Moves the secrets of a stopped server's data directory to a new key. Stopping it midway loses nothing. */

@@ -1,12 +1,14 @@
-import { type ConfigSources, describeFault, FILES, InputError } from '@mockforge/core';
+import { type ConfigSources, counted, describeFault, FILES, InputError } from '@mockforge/core';
 import { OpenApiMock } from '@mockforge/openapi';
-import { catalogPartsOf, counted, Project } from '@mockforge/platform';
+import { catalogPartsOf, Project } from '@mockforge/platform';
 import { MemoryLiveState } from '@mockforge/storage';
+import { wsEndpoints } from '@mockforge/ws';
 
 /** Loads all that `serve` would, and also what it leaves for the first request. Opens no port and writes nothing. */
 export async function validate(sources: ConfigSources, strict: boolean): Promise<void> {
   const project = await Project.load(sources);
-  const { routes, specs } = project.compile(catalogPartsOf(project.config, new MemoryLiveState())).layer(FILES);
+  const layer = project.compile(catalogPartsOf(project.config, new MemoryLiveState())).layer(FILES);
+  const { routes, specs } = layer;
   for (const spec of specs) if (spec instanceof OpenApiMock) spec.audit();
   const { errors, warnings } = project.report;
   for (const warning of warnings) console.error(`warning: ${describeFault(warning)}`);
@@ -15,6 +17,8 @@ export async function validate(sources: ConfigSources, strict: boolean): Promise
     throw new InputError({ message: `${counted(warnings.length, 'warning')}, and --strict allows none.` });
   for (const { name, title, operations } of specs)
     console.log(`${name}: ${title}, ${counted(operations.length, 'operation')}`);
+  for (const { pattern, description } of layer.table(wsEndpoints).all())
+    console.log(`WebSocket ${pattern.source}: ${description}`);
   console.log(
     `Valid: ${counted(specs.length, 'spec')}, ${counted(routes.size, 'route')}, ${counted(warnings.length, 'warning')}.`,
   );

@@ -1,4 +1,5 @@
 import type { ChaosDefinition } from '../config/index.js';
+import type { MockResponse } from '../messages/index.js';
 import type { Random } from '../runtime/index.js';
 import { compileLatency, isOn } from './latency.js';
 
@@ -12,6 +13,7 @@ export interface Fate {
 export type Chaos = (random: Random) => Fate;
 
 const DEFAULT_FAILURE_RATE = 0.1;
+const FAILURE_HEADERS = ['Content-Type', 'application/json', 'X-Mockforge-Chaos', 'failure'];
 
 /** Undefined when there is neither latency nor failure. @throws InputError */
 export function compileChaos({ latency, failures }: ChaosDefinition): Chaos | undefined {
@@ -23,4 +25,8 @@ export function compileChaos({ latency, failures }: ChaosDefinition): Chaos | un
     failure: random.next() < rate ? { status: statuses.length > 0 ? random.pick(statuses) : 500, message } : undefined,
     delayMs: drawDelay?.(random) ?? 0,
   });
+}
+
+export function failureResponse({ status, message }: NonNullable<Fate['failure']>): MockResponse {
+  return { status, headers: FAILURE_HEADERS, body: JSON.stringify({ error: 'injected_failure', message }) };
 }

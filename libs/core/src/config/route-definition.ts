@@ -73,6 +73,8 @@ export class ResponseDefinition {
   condition?: string;
 }
 
+export const mockId = types.matching(/^[\w.:@~-]{1,200}$/, 'up to 200 letters, digits and _ . : @ ~ -');
+
 export const routePath = types.matching(
   /^(\/[^?#]*|\*)$/,
   'a path that starts with / and has no query (use match.query)',
@@ -80,10 +82,7 @@ export const routePath = types.matching(
 
 /** A route in a file, and a stub sent to the admin API. */
 export class RouteDefinition extends RequestPattern {
-  @Field(
-    types.matching(/^[\w.:@~-]{1,200}$/, 'up to 200 letters, digits and _ . : @ ~ -'),
-    'A name for logs and the admin API.',
-  )
+  @Field(mockId, 'A name for logs and the admin API.')
   id?: string;
 
   @Field(routePath, 'The path. `{name}` takes a value from it, and a last `*` takes the rest.', { required: true })

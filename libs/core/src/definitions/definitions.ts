@@ -2,6 +2,7 @@ import type { ChaosDefinition, RouteDefinition } from '../config/index.js';
 import type { JsonObject } from '../json/index.js';
 import type { MockSettings } from '../workspaces/index.js';
 import type { SpecDefinition } from './spec-definition.js';
+import type { LoadedWsEndpoint, WsRecording } from './ws-definitions.js';
 
 /** Owns what the config file and the flags define, in the place of a workspace. No workspace can have this name. */
 export const FILES = '$files';
@@ -33,6 +34,10 @@ export interface DefinitionValues {
   route: RouteDefinition;
   /** By name. */
   spec: SpecDefinition;
+  /** By id. */
+  wsEndpoint: LoadedWsEndpoint;
+  /** By the id of its connection. */
+  wsRecording: WsRecording;
 }
 
 export type DefinitionKind = keyof DefinitionValues;

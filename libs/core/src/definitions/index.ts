@@ -1,3 +1,4 @@
 export * from './definition-set.js';
 export * from './definitions.js';
 export type * from './spec-definition.js';
+export type * from './ws-definitions.js';

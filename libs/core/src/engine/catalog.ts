@@ -17,7 +17,14 @@ import { DefinitionCompiler, Route } from '../routes/index.js';
 import type { Clock } from '../runtime/index.js';
 import { type Keyring, Secrets } from '../secrets/index.js';
 import { TemplateEngine } from '../templates/index.js';
-import { DEFAULT_WORKSPACE, MockLayer, type MockSettings, type SpecMock, Workspace } from '../workspaces/index.js';
+import {
+  DEFAULT_WORKSPACE,
+  type MockKind,
+  MockLayer,
+  type MockSettings,
+  type SpecMock,
+  Workspace,
+} from '../workspaces/index.js';
 
 /** What core needs from the libraries around it. */
 export interface CatalogParts {
@@ -25,6 +32,7 @@ export interface CatalogParts {
   readonly keyring: Keyring;
   readonly liveState: LiveState;
   readonly libraries: readonly FunctionLibrary[];
+  readonly kinds: readonly MockKind[];
   compileSpec(definition: SpecDefinition, settings: MockSettings, templates: TemplateEngine, report: Report): SpecMock;
 }
 
@@ -105,7 +113,8 @@ export class Catalog {
     try {
       if (definition.kind === 'workspace') return this.#prepareWorkspace(workspace, definition.value, report);
       if (definition.kind === 'route') step = this.#prepareRoute(definition, report);
-      if (definition.kind === 'spec') step = this.#prepareSpec(definition, report);
+      else if (definition.kind === 'spec') step = this.#prepareSpec(definition, report);
+      else step = this.#prepareOther(definition, report);
     } catch (error) {
       report.absorb(error);
     }
@@ -146,11 +155,29 @@ export class Catalog {
     };
   }
 
+  /** Undefined for a definition that is only kept. */
+  #prepareOther(definition: Definition, report: Report): Step | undefined {
+    const { workspace, key } = definition;
+    const kind = this.parts.kinds.find((each) => each.kind === definition.kind);
+    if (!kind) return undefined;
+    const { settings, templates } = this;
+    const mock = kind.compile(definition, {
+      settings,
+      templates,
+      report,
+      source: workspace === FILES ? 'file' : 'api',
+    });
+    return () => this.layer(workspace).table(kind).set(key, mock);
+  }
+
   #delete({ workspace, kind, key }: Selection): void {
     const layer = this.layer(workspace);
-    if (kind !== 'spec')
+    if (kind === undefined) layer.tables.clear();
+    else if (key === undefined) layer.tables.delete(kind);
+    else layer.tables.get(kind)?.delete(key);
+    if ((kind ?? 'route') === 'route')
       for (const id of key === undefined ? layer.routes.all().map((route) => route.id) : [key]) layer.routes.delete(id);
-    if (kind !== 'route') layer.specs = layer.specs.filter(({ name }) => key !== undefined && name !== key);
+    if ((kind ?? 'spec') === 'spec') layer.specs = layer.specs.filter(({ name }) => key !== undefined && name !== key);
     if (kind !== undefined || workspace === DEFAULT_WORKSPACE) return;
     this.#layers.delete(workspace);
     this.#workspaces.delete(workspace);

@@ -18,10 +18,16 @@ export const REFUSALS = {
   conflict: { status: 409, title: 'Conflict' },
   body_too_large: { status: 413, title: 'Request body too large' },
   unsupported_media_type: { status: 415, title: 'Unsupported media type' },
+  upgrade_required: { status: 426, title: 'A WebSocket handshake is required' },
+  rate_limited: { status: 429, title: 'Too many requests' },
   headers_too_large: { status: 431, title: 'Request headers too large' },
   template_failed: { status: 500, title: 'A template or condition failed' },
   internal_error: { status: 500, title: 'Internal error' },
+  upstream_failed: { status: 502, title: 'The upstream failed' },
   unavailable: { status: 503, title: 'Unavailable for now' },
+  too_many_connections: { status: 503, title: 'Too many connections' },
+  upstream_timeout: { status: 504, title: 'The upstream took too long' },
+  proxy_loop: { status: 508, title: 'The proxy leads back to itself' },
 } as const satisfies Record<string, { status: number; title: string }>;
 
 export type RefusalCode = keyof typeof REFUSALS;

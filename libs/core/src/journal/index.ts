@@ -1,2 +1,2 @@
 export * from './journal-entry.js';
-export type * from './traffic.js';
+export * from './traffic.js';

@@ -9,7 +9,7 @@ import {
   type Protocol,
 } from '../messages/index.js';
 import type { Mask } from '../secrets/index.js';
-import type { Traffic } from './traffic.js';
+import type { Traffic, WsDetails } from './traffic.js';
 
 export interface JournalMessage {
   /** Names and values in turn. */
@@ -35,6 +35,7 @@ export interface JournalEntry {
   readonly stage: Traffic['stage'];
   readonly reason: string;
   readonly warnings?: readonly string[] | undefined;
+  readonly ws?: WsDetails | undefined;
   readonly request: JournalMessage & { readonly method: string; readonly path: string; readonly search: string };
   readonly response: JournalMessage & { readonly status: number };
 }
@@ -84,6 +85,7 @@ export function toJournalEntry(traffic: Traffic, id: string, maxBodyBytes: numbe
     stage: traffic.stage,
     reason: hide(traffic.reason),
     warnings: traffic.warnings?.map(hide),
+    ws: traffic.ws,
     request: {
       method: request.method,
       path: hide(request.path),

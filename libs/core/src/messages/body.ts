@@ -29,6 +29,11 @@ export class Body {
     return (this.#type ??= parseMediaType(this.contentType ?? ''));
   }
 
+  /** Whether it holds more than its bytes. */
+  get isParsed(): boolean {
+    return this.#text !== undefined || this.#value !== undefined;
+  }
+
   /** In the declared charset, else UTF-8; bytes that are not valid there become U+FFFD. */
   get text(): string {
     if (this.#text !== undefined) return this.#text;

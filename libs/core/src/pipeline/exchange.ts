@@ -69,6 +69,11 @@ export class Exchange implements Scope {
     return scopeValue(this, name);
   }
 
+  /** Members of `request` that only this exchange's protocol has. */
+  get protocolMembers(): Readonly<Record<string, unknown>> | undefined {
+    return undefined;
+  }
+
   answeredBy(stage: StageName, reason: string): void {
     this.stage = stage;
     this.reason = reason;

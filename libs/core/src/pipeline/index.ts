@@ -3,3 +3,4 @@ export * from './pipeline.js';
 export { scopeNames } from './request-scope.js';
 export * from './stage.js';
 export { withCorsHeaders } from './stages/cors.js';
+export { HEALTHY } from './stages/health.js';

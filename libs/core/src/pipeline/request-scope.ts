@@ -1,4 +1,5 @@
 import { Lookup, type NameTree } from '../expressions/index.js';
+import { member } from '../json/index.js';
 import {
   decodeFormText,
   decodePercent,
@@ -86,7 +87,8 @@ class RequestLookup extends Lookup {
   }
 
   get(name: string): unknown {
-    return REQUEST_MEMBERS.get(name)?.(this.exchange);
+    const read = REQUEST_MEMBERS.get(name);
+    return read ? read(this.exchange) : member(this.exchange.protocolMembers, name);
   }
 
   toJSON(): Record<string, unknown> {
@@ -114,6 +116,10 @@ const anyUnder = (names: Iterable<string>): Record<string, NameTree> =>
   Object.fromEntries([...names].map((name) => [name, true]));
 
 /** The names that a template may use in an exchange, given the variables that `env.allow` lists. */
-export function scopeNames(allowedEnv: readonly string[]): Record<string, NameTree> {
-  return { ...anyUnder(ROOTS.keys()), request: anyUnder(REQUEST_MEMBERS.keys()), env: anyUnder(allowedEnv) };
+export function scopeNames(
+  allowedEnv: readonly string[],
+  protocolMembers: Readonly<Record<string, NameTree>> = {},
+): Record<string, NameTree> {
+  const request = { ...anyUnder(REQUEST_MEMBERS.keys()), ...protocolMembers };
+  return { ...anyUnder(ROOTS.keys()), request, env: anyUnder(allowedEnv) };
 }

@@ -4,7 +4,9 @@ import type { Exchange } from './exchange.js';
 
 export type Handler = (exchange: Exchange) => MaybePromise<MockResponse>;
 
-export type StageName = 'cors' | 'health' | 'chaos' | 'stub' | 'openapi' | 'miss';
+/** What can answer. On a WebSocket connection that is a part of its endpoint, or the admin API. */
+export type StageName =
+  'cors' | 'health' | 'chaos' | 'stub' | 'openapi' | 'miss' | 'echo' | 'replay' | 'rule' | 'proxy' | 'admin';
 
 /**
  * One step of the pipeline. Its handler answers, or passes the exchange to `next`, and may then change what comes back.

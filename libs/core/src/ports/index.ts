@@ -2,3 +2,4 @@ export * from './definition-feed.js';
 export type * from './definition-store.js';
 export type * from './journal.js';
 export type * from './live-state.js';
+export type * from './topic.js';

@@ -2,4 +2,5 @@ export * from './clock.js';
 export * from './maybe-promise.js';
 export * from './mutex.js';
 export * from './random.js';
+export * from './rate-limit.js';
 export * from './regex.js';

@@ -23,15 +23,26 @@ export interface Slot {
 const MAX_QUOTED_LENGTH = 60;
 const sources = new WeakMap<object, { origin: Origin; raw: object }[]>();
 
+/** The last layer that gave `value[key]`, else the last of all. */
+function sourceOf(value: object, key: string | number | undefined): { origin: Origin; raw: object } | undefined {
+  const layers = sources.get(value) ?? [];
+  return layers.findLast(({ raw }) => key !== undefined && Object.hasOwn(raw, key)) ?? layers.at(-1);
+}
+
 /** Where `value[key]` was written, for a `value` that a `ShapeReader` made. */
 export function placeOf(value: object, key?: string | number): string | undefined {
-  const layers = sources.get(value) ?? [];
-  const source = layers.findLast(({ raw }) => key !== undefined && Object.hasOwn(raw, key)) ?? layers.at(-1);
+  const source = sourceOf(value, key);
   return source?.origin.place(source.raw, key);
 }
 
-export function originOf(value: object): Origin | undefined {
-  return sources.get(value)?.at(-1)?.origin;
+export function originOf(value: object, key?: string): Origin | undefined {
+  return sourceOf(value, key)?.origin;
+}
+
+/** Lets `placeOf` answer for `value` as it does for `model`, from whose keys it was made. */
+export function placedLike<T extends object>(value: T, model: object): T {
+  sources.set(value, sources.get(model) ?? []);
+  return value;
 }
 
 /** Turns written values into instances of their shapes, and reports each fault at the place where it was written. */

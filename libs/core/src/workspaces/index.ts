@@ -2,3 +2,4 @@ export * from './choice.js';
 export * from './mock-layer.js';
 export * from './settings.js';
 export * from './workspace.js';
+export type * from './mock-kind.js';

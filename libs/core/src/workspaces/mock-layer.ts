@@ -1,8 +1,10 @@
+import type { DefinitionKind } from '../definitions/index.js';
 import type { NearMisses } from '../matching/index.js';
 import type { MockRequest, MockResponse, Protocol } from '../messages/index.js';
 import type { Exchange } from '../pipeline/index.js';
 import { RouteTable } from '../routes/index.js';
 import type { MaybePromise } from '../runtime/index.js';
+import type { MockTable } from './mock-kind.js';
 
 /** One mocked endpoint, as lists and near misses show it. */
 export type MockSummary = {
@@ -38,4 +40,17 @@ export class MockLayer {
   readonly routes = new RouteTable();
   /** Earlier ones win a tie. */
   specs: readonly SpecMock[] = [];
+  /** Those of the other protocols. A table is made when it is first asked for. */
+  readonly tables = new Map<DefinitionKind, MockTable>();
+
+  table<Table extends MockTable>(kind: { readonly kind: DefinitionKind; createTable(): Table }): Table {
+    let table = this.tables.get(kind.kind);
+    if (!table) this.tables.set(kind.kind, (table = kind.createTable()));
+    return table as Table;
+  }
+
+  /** What the tables mock. */
+  get tableSummaries(): MockSummary[] {
+    return [...this.tables.values()].flatMap((table) => table.summaries());
+  }
 }

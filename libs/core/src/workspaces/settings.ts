@@ -1,6 +1,13 @@
 import path from 'node:path';
-import { originOf } from '../shapes/index.js';
-import type { ChaosDefinition, Config, CorsConfig, Environment, JournalConfig } from '../config/index.js';
+import {
+  type ChaosDefinition,
+  type Config,
+  type CorsConfig,
+  type Environment,
+  type JournalConfig,
+  WebSocketSettings,
+} from '../config/index.js';
+import { fieldsOf, originOf } from '../shapes/index.js';
 
 /** The part of the config that decides what a mock answers. It is the same on every replica. */
 export interface MockSettings {
@@ -17,12 +24,23 @@ export interface MockSettings {
   readonly maxBodyBytes: number;
   readonly chaos: ChaosDefinition;
   readonly journal: JournalConfig;
+  readonly websocket: WebSocketSettings;
+  readonly outbound: {
+    readonly timeoutMs: number;
+    /** `outbound.allow`. */
+    readonly allow?: readonly string[] | undefined;
+    /** Where the admin role has been told that the mocks are. */
+    readonly mockUrls: readonly string[];
+  };
   /** What the paths in the config's routes count from. */
   readonly directory: string;
 }
 
 export function mockSettingsOf(config: Config, environment: Environment): MockSettings {
-  const { seed, http, files, env, limits, chaos, journal, routes } = config;
+  const { seed, http, files, env, limits, chaos, journal, routes, websocket, outbound } = config;
+  const shared = fieldsOf(WebSocketSettings).map(
+    ({ key }) => [key, websocket[key as keyof WebSocketSettings]] as const,
+  );
   return {
     seed,
     basePath: http.base_path,
@@ -36,6 +54,12 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
     maxBodyBytes: limits.max_body_bytes,
     chaos,
     journal,
+    websocket: Object.assign(new WebSocketSettings(), Object.fromEntries(shared)),
+    outbound: {
+      timeoutMs: outbound.timeout_ms,
+      allow: outbound.allow,
+      mockUrls: [config.mock_url, config.ws_url].filter((url) => url !== undefined),
+    },
     directory: path.resolve((routes[0] && originOf(routes[0])?.directory) ?? '.'),
   };
 }

@@ -35,6 +35,11 @@ export class Workspace {
     return expiresAtMs !== undefined && expiresAtMs <= this.realClock.nowMs();
   }
 
+  /** Whether this is `other` with a later record, and not a new workspace that has taken its name. */
+  continues(other: Workspace): boolean {
+    return this.name === DEFAULT_WORKSPACE || this.record.createdAtMs === other.record.createdAtMs;
+  }
+
   get specs(): readonly SpecMock[] {
     let all: readonly SpecMock[] | undefined;
     for (const { specs } of this.layers) if (specs.length > 0) all = all ? [...all, ...specs] : specs;
@@ -53,7 +58,8 @@ export class Workspace {
 
   get mocks(): MockSummary[] {
     const routes = this.layers.flatMap((layer) => layer.routes.all().map(({ summary }) => summary));
-    return [...routes, ...this.specs.flatMap(({ operations }) => operations)];
+    const others = this.layers.flatMap(({ tableSummaries }) => tableSummaries);
+    return [...routes, ...this.specs.flatMap(({ operations }) => operations), ...others];
   }
 }
 

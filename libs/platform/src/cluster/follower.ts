@@ -1,5 +1,3 @@
-import { randomBytes } from 'node:crypto';
-import { hostname } from 'node:os';
 import { Catalog, type Fault, LEASE_MS, type Poll, Refusal, type ReplicaStatus, Report } from '@mockforge/core';
 import type { RedisStores } from '@mockforge/storage';
 import type { Runtime } from '../runtime.js';
@@ -9,7 +7,6 @@ const POLL_INTERVAL_MS = 250;
 
 /** Keeps a replica's engine at the version that the admin has published, and tells the admin how far it is. */
 export class Follower {
-  readonly #id = `${hostname()}-${randomBytes(3).toString('hex')}`;
   readonly #signals: Signals<'announce'>;
   readonly #timer: NodeJS.Timeout;
   #epoch = '';
@@ -48,7 +45,7 @@ export class Follower {
     await this.#running;
     // What it has served must be readable before the admin stops asking it.
     await this.redis.journal.flush().catch(() => undefined);
-    await this.redis.feed.leave(this.#id).catch(() => undefined);
+    await this.redis.feed.leave(this.runtime.messenger.address).catch(() => undefined);
     await this.#signals.close();
   }
 
@@ -60,11 +57,11 @@ export class Follower {
   }
 
   get #status(): ReplicaStatus {
-    const { config, engine, urls } = this.runtime;
+    const { config, engine, urls, listeners, messenger } = this.runtime;
     return {
-      id: this.#id,
+      id: messenger.address,
       role: config.role,
-      url: urls.http,
+      url: listeners[0] && urls[listeners[0].name],
       epoch: this.#epoch,
       version: engine.version,
       flushed: this.#flushed,

@@ -4,6 +4,7 @@ import { type CatalogParts, type Config, Keyring, type KeySource, type LiveState
 import { fakerFunctions } from '@mockforge/data';
 import { OpenApiMock, openSpec } from '@mockforge/openapi';
 import { KeyFile } from '@mockforge/storage';
+import { wsEndpoints } from '@mockforge/ws';
 
 export const keyFileOf = ({ encryption, data_dir: directory }: Config): KeyFile =>
   new KeyFile(encryption.key_file ?? path.join(directory, 'encryption.key'));
@@ -29,6 +30,7 @@ export function catalogPartsOf(config: Config, liveState: LiveState): CatalogPar
     keyring: keyringOf(config),
     liveState,
     libraries: [fakerFunctions],
+    kinds: [wsEndpoints],
     compileSpec: (definition, settings, templates, report) =>
       new OpenApiMock(openSpec(definition, report), settings, templates),
   };

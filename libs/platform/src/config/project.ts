@@ -17,7 +17,8 @@ import {
 } from '@mockforge/core';
 import { defaultSpecName, loadSpec } from '@mockforge/openapi';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
-import { isReplica, loadRoleConfig } from './role-config.js';
+import { loadConfiguredEndpoints } from '@mockforge/ws';
+import { isReplica, loadRoleConfig, wantsWebSocket } from './role-config.js';
 import { loadTls, type TlsFiles } from './tls.js';
 
 /** Changes whenever a file is written, replaced, made or removed. */
@@ -35,8 +36,6 @@ export class Project {
   readonly definitions: Definition[] = [];
   readonly settings: MockSettings;
   tls: TlsFiles | undefined;
-  /** Undefined when `outbound.allow` is unset. */
-  allowList: AllowList | undefined;
   readonly #routeIds = new Set<string>();
 
   private constructor(
@@ -73,12 +72,12 @@ export class Project {
     const { config, report } = this;
     this.#add('settings', '', this.settings);
     config.routes.forEach((route, index) => this.#addRoute(route, index));
+    let allowList = new AllowList([]);
     try {
-      this.allowList = config.outbound.allow && new AllowList(config.outbound.allow);
+      allowList = new AllowList(config.outbound.allow ?? []);
     } catch (error) {
       report.absorb(error, placeOf(config.outbound, 'allow'));
     }
-    const allowList = this.allowList ?? new AllowList([]);
     const outbound = new OutboundClient({ timeoutMs: () => config.outbound.timeout_ms, allowList: () => allowList });
     const onFile = (file: string): void => void this.files.set(file, stampOf(file));
     const access = { outbound, filesRoot: config.files.root, maxBytes: config.limits.max_document_bytes, onFile };
@@ -94,6 +93,9 @@ export class Project {
       }
     }
     await outbound.close();
+    if (!wantsWebSocket(config)) return;
+    for (const [id, endpoint] of await loadConfiguredEndpoints(config.websocket, access, report))
+      this.#add('wsEndpoint', id, endpoint);
   }
 
   #addRoute(route: RouteDefinition, index: number): void {

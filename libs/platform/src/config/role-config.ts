@@ -3,6 +3,7 @@ import {
   type ConfigSources,
   jsonEquals,
   loadConfig,
+  originOf,
   placeOf,
   Report,
   type Setting,
@@ -11,9 +12,16 @@ import {
 
 /** Settings that belong to one process. They take effect at its start, and are all that a replica takes. */
 const OF_THE_PROCESS =
-  /^(host|role|data_dir|ephemeral|http\.port|(admin|tls|logging|redis|encryption|tracing)\..*|limits\.(max_header_bytes|(request|shutdown)_timeout_ms))$/;
+  /^(host|role|data_dir|ephemeral|http\.port|websocket\.(enabled|host|port)|(admin|tls|logging|redis|encryption|tracing)\..*|limits\.(max_header_bytes|(request|shutdown)_timeout_ms))$/;
 
 export const isReplica = ({ role }: Config): boolean => role !== 'all' && role !== 'admin';
+
+/** Whether anything asks for the WebSocket mock, in this process or in another. */
+export const wantsWebSocket = ({ websocket, ws_url: url }: Config): boolean =>
+  websocket.enabled ?? (originOf(websocket) !== undefined || url !== undefined);
+
+export const servesWebSocket = (config: Config): boolean =>
+  config.role === 'ws' || (config.role === 'all' && wantsWebSocket(config));
 
 function holderOf(config: Config, { keys }: Setting): Record<string, unknown> {
   return keys.slice(0, -1).reduce<unknown>((at, key) => (at as Record<string, unknown>)[key], config) as Record<
@@ -27,7 +35,8 @@ const valueOf = (config: Config, setting: Setting): unknown => holderOf(config, 
 /** The keys whose change a reload cannot apply. */
 export function keysNeedingRestart(running: Config, loaded: Config): string[] {
   const changed = settingsOf().filter((setting) => !jsonEquals(valueOf(running, setting), valueOf(loaded, setting)));
-  return changed.map(({ keys }) => keys.join('.')).filter((key) => OF_THE_PROCESS.test(key) || key === 'watch');
+  const keys = changed.map(({ keys }) => keys.join('.')).filter((key) => OF_THE_PROCESS.test(key) || key === 'watch');
+  return servesWebSocket(running) === servesWebSocket(loaded) ? keys : [...keys, 'websocket'];
 }
 
 /** Loads the config as the process's role may see it: a replica reads no file unless it is told to. */
@@ -51,6 +60,12 @@ export async function loadRoleConfig(sources: ConfigSources, report: Report): Pr
     report.error({
       place: placeOf(config.admin, 'enabled'),
       message: 'The role admin is the admin API, so that cannot be off.',
+    });
+  }
+  if (config.role === 'ws' && config.websocket.enabled === false) {
+    report.error({
+      place: placeOf(config.websocket, 'enabled'),
+      message: 'The role ws is the WebSocket mock, so that cannot be off.',
     });
   }
   for (const setting of isReplica(config) ? settingsOf() : []) {

@@ -1,9 +1,25 @@
-import { headerIn, type Traffic, type TrafficObserver } from '@mockforge/core';
+import { headerIn, outcomeOf, type Traffic, type TrafficObserver } from '@mockforge/core';
 import { type Logger, printable } from './logger.js';
 import { loggedHeaders, loggedUrl } from './redaction.js';
 
 const BATCH_INTERVAL_MS = 25;
 const MAX_BATCH = 512;
+const OUTCOME_COLOURS = { ok: 'green', refused: 'yellow', failed: 'red' } as const;
+const WS_TITLES: Readonly<Record<string, string>> = {
+  CONNECT: 'WebSocket connection',
+  MESSAGE: 'WebSocket message in',
+  SEND: 'WebSocket message out',
+  CLOSE: 'WebSocket close',
+};
+
+const isRoutineMessage = ({ request: { method }, ws }: Traffic): boolean =>
+  (method === 'MESSAGE' || method === 'SEND') && !ws?.error;
+
+function titleOf(traffic: Traffic): string {
+  const { protocol, method } = traffic.request;
+  if (protocol !== 'ws') return 'request';
+  return outcomeOf(traffic) === 'ok' ? (WS_TITLES[method] ?? 'request') : 'WebSocket error';
+}
 
 /** One line for each exchange. A request only joins a queue; lines are formatted and written in batches. */
 export class RequestLog implements TrafficObserver {
@@ -21,6 +37,8 @@ export class RequestLog implements TrafficObserver {
 
   observe(traffic: Traffic): void {
     if (!this.#all && !(traffic.warnings && this.logger.shows('warn'))) return;
+    // One connection can carry thousands of messages a second.
+    if (traffic.ws && !this.#verbose && isRoutineMessage(traffic)) return;
     if (this.#queue.push(traffic) === MAX_BATCH) setImmediate(() => this.flush());
     this.#timer ??= setTimeout(() => this.flush(), BATCH_INTERVAL_MS);
   }
@@ -44,10 +62,11 @@ export class RequestLog implements TrafficObserver {
     const error = headerIn(response.headers, 'x-mockforge-error');
     const extras =
       (error === undefined ? '' : `,"error":${quote(error)}`) +
+      (traffic.ws ? `,"connection":"${traffic.ws.connection}"` : '') +
       (warnings ? `,"warnings":${quote(mask ? warnings.map(mask) : warnings)}` : '') +
       (this.#verbose ? `,"headers":${quote(loggedHeaders(traffic))}` : '');
     return (
-      `{"time":"${this.#timeOf(traffic)}","level":"${warnings ? 'warn' : 'info'}","msg":"request","protocol":"${request.protocol}",` +
+      `{"time":"${this.#timeOf(traffic)}","level":"${warnings ? 'warn' : 'info'}","msg":"${titleOf(traffic)}","protocol":"${request.protocol}",` +
       `"workspace":${quote(request.workspace)},"method":${quote(request.method)},"path":${quote(loggedUrl(traffic))},"status":${response.status},` +
       `"duration_ms":${Math.round(traffic.durationMs * 100) / 100},"stage":"${stage}","reason":${quote(reasonOf(traffic))}${extras}}\n`
     );
@@ -57,7 +76,7 @@ export class RequestLog implements TrafficObserver {
     const { request, response, stage, warnings = [], mask } = traffic;
     const { logger } = this;
     const { status } = response;
-    const colour = status >= 500 || status === 0 ? 'red' : status >= 400 ? 'yellow' : 'green';
+    const colour = status === 0 ? 'red' : OUTCOME_COLOURS[outcomeOf(traffic)];
     const workspace = request.workspace === 'default' ? '' : `[${request.workspace}] `;
     const time = new Date(traffic.startedAtMs).toTimeString().slice(0, 8);
     const outcome = printable(`${traffic.durationMs.toFixed(1)} ms  ${stage} ${reasonOf(traffic)}`.trimEnd());
@@ -67,7 +86,8 @@ export class RequestLog implements TrafficObserver {
         printable(`${name}: ${value}`),
       ),
     ];
-    const asked = printable(`${workspace}${request.method} ${loggedUrl(traffic)}`);
+    const subject = request.protocol === 'ws' ? titleOf(traffic) : request.method;
+    const asked = printable(`${workspace}${subject} ${loggedUrl(traffic)}`);
     const line = `${logger.paint('dim', time)} ${logger.paint(colour, String(status || '---'))} ${asked}  ${logger.paint('dim', outcome)}`;
     return `${[line, ...notes].join('\n             ')}\n`;
   }

@@ -2,7 +2,12 @@ import { type Engine, type Traffic, type TrafficObserver } from '@mockforge/core
 import type { Registry } from 'prom-client';
 
 const BUCKETS_SECONDS = [0.0005, 0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 10];
-const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']);
+const METHODS = new Set([
+  ...['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'],
+  ...['CONNECT', 'MESSAGE', 'SEND', 'CLOSE'],
+]);
+/** From here on a close code is of a client's choosing, so only its thousand is a label. */
+const FIRST_PRIVATE_CLOSE_CODE = 3000;
 
 /** The exchanges that share their labels. No label takes a client's text, so there are only so many. */
 interface Series {
@@ -22,6 +27,7 @@ const total = (counts: readonly number[]): number => counts.reduce((sum, count) 
 /** Counts traffic in plain numbers; `prom-client` is loaded, and does the formatting, on the first scrape. */
 export class Metrics implements TrafficObserver {
   readonly #series = new Map<number, Series[]>();
+  readonly #gauges: Parameters<Metrics['addGauge']>[] = [];
   #registry: Promise<Registry> | undefined;
 
   constructor(
@@ -29,8 +35,14 @@ export class Metrics implements TrafficObserver {
     private readonly redisConnected: (() => boolean) | undefined,
   ) {}
 
-  observe({ request, response: { status }, stage, durationMs }: Traffic): void {
+  /** Call it before the first scrape. */
+  addGauge(name: string, help: string, read: () => number): void {
+    this.#gauges.push([name, help, read]);
+  }
+
+  observe({ request, response: { status: exact }, stage, durationMs }: Traffic): void {
     const { protocol } = request;
+    const status = exact < FIRST_PRIVATE_CLOSE_CODE ? exact : exact - (exact % 1000);
     const method = METHODS.has(request.method) ? request.method : 'OTHER';
     let peers = this.#series.get(status);
     if (!peers) this.#series.set(status, (peers = []));
@@ -87,6 +99,7 @@ export class Metrics implements TrafficObserver {
     gauge('mockforge_stubs', 'Stubs in all workspaces.', () =>
       total([...engine.catalog.workspaces.keys()].map((name) => engine.catalog.layer(name).routes.size)),
     );
+    for (const each of this.#gauges) gauge(...each);
     if (redisConnected)
       add('gauge', 'mockforge_redis_up', 'Whether Redis is connected.', () => [{ value: Number(redisConnected()) }]);
     return registry;

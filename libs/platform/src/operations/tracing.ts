@@ -1,5 +1,12 @@
-import type { TracingConfig, Traffic, TrafficObserver } from '@mockforge/core';
-import { ROOT_CONTEXT, SpanKind, SpanStatusCode, type TextMapGetter, type Tracer } from '@opentelemetry/api';
+import { outcomeOf, type TracingConfig, type Traffic, type TrafficObserver } from '@mockforge/core';
+import {
+  type Attributes,
+  ROOT_CONTEXT,
+  SpanKind,
+  SpanStatusCode,
+  type TextMapGetter,
+  type Tracer,
+} from '@opentelemetry/api';
 import { W3CTraceContextPropagator } from '@opentelemetry/core';
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { resourceFromAttributes } from '@opentelemetry/resources';
@@ -10,6 +17,12 @@ const EXPORT_DELAY_MS = 500;
 const EXPORT_TIMEOUT_MS = 3000;
 
 const HEADERS: TextMapGetter<Traffic> = { keys: () => [], get: ({ request }, name) => request.header(name) };
+
+function protocolAttributes({ request: { protocol, method }, response: { status }, ws }: Traffic): Attributes {
+  if (protocol === 'http') return { 'http.request.method': method, 'http.response.status_code': status };
+  const code = method === 'CLOSE' ? 'mockforge.close_code' : 'http.response.status_code';
+  return { 'network.protocol.name': 'websocket', 'mockforge.connection': ws?.connection, [code]: status };
+}
 
 /** One server span for each exchange, as a child of the client's `traceparent`. Import it only when it is wanted. */
 export class Tracing implements TrafficObserver {
@@ -28,11 +41,10 @@ export class Tracing implements TrafficObserver {
   }
 
   observe(traffic: Traffic): void {
-    const { request, response, startedAtMs, mask } = traffic;
+    const { request, startedAtMs, mask } = traffic;
     const [path, query] = loggedUrl(traffic).split(/\?(.*)/s);
     const attributes = {
-      'http.request.method': request.method,
-      'http.response.status_code': response.status,
+      ...protocolAttributes(traffic),
       'url.path': path,
       'url.query': query,
       'mockforge.workspace': request.workspace,
@@ -45,7 +57,7 @@ export class Tracing implements TrafficObserver {
       { kind: SpanKind.SERVER, startTime: startedAtMs, attributes },
       parent,
     );
-    if (response.status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
+    if (outcomeOf(traffic) === 'failed') span.setStatus({ code: SpanStatusCode.ERROR });
     span.end(startedAtMs + traffic.durationMs);
   }
 

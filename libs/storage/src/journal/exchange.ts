@@ -21,7 +21,7 @@ function bytesOf(texts: HeaderList): number {
 /** A body remembers its text and its parsed value, which take several times its bytes. */
 function withoutParsedBody(traffic: Traffic): Traffic {
   const { protocol, workspace, method, path, search, headers, body } = traffic.request;
-  if (body.bytes.length === 0) return traffic;
+  if (body.bytes.length === 0 || !body.isParsed) return traffic;
   const unparsed = new Body(body.bytes, body.contentType);
   return { ...traffic, request: new MockRequest(protocol, workspace, method, path, search, headers, unparsed) };
 }

@@ -1,7 +1,11 @@
 import type { MockResponse } from '../../messages/index.js';
 import type { Stage } from '../stage.js';
 
-const HEALTHY: MockResponse = { status: 200, headers: ['Content-Type', 'application/json'], body: '{"status":"ok"}' };
+export const HEALTHY: MockResponse = {
+  status: 200,
+  headers: ['Content-Type', 'application/json'],
+  body: '{"status":"ok"}',
+};
 
 /** Answers `/health` unless a mock claims it. It comes before chaos, so that a probe never fails by chance. */
 export const healthStage: Stage = (next) => (exchange) => {

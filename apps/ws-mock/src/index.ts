@@ -1,0 +1,1 @@
+export { WsMockModule } from './ws-mock.module.js';

@@ -1,0 +1,35 @@
+import { Body, InputError } from '@mockforge/core';
+
+/** One whole WebSocket message. */
+export interface Frame {
+  readonly data: string | Buffer;
+  readonly binary: boolean;
+}
+
+/** A message that has arrived. It is parsed only when something asks. */
+export class Message implements Frame {
+  #body: Body | undefined;
+
+  constructor(
+    readonly data: Buffer,
+    readonly binary: boolean,
+  ) {}
+
+  get body(): Body {
+    return (this.#body ??= new Body(this.data, undefined));
+  }
+
+  get text(): string {
+    return this.body.text;
+  }
+}
+
+/** Node.js skips what it cannot decode, which would send other bytes than were meant. @throws InputError */
+export function decodeBase64(text: string): Buffer {
+  const digits = text.replace(/\s+/g, '').replace(/==?$/, '');
+  if (!/[^\w+/-]/.test(digits) && digits.length % 4 !== 1) return Buffer.from(digits, 'base64');
+  throw new InputError({
+    message: 'A binary message must be written in base64.',
+    fix: 'Encode it, or send it as text.',
+  });
+}
