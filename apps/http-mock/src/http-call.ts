@@ -2,17 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import {
   Body,
   type Client,
-  DEFAULT_WORKSPACE,
+  decodeRequest,
   Exchange,
   headerIn,
   isStreamBody,
-  MockRequest,
+  type MockRequest,
   type MockResponse,
   Refusal,
   refusalResponse,
-  splitWorkspacePrefix,
   withCorsHeaders,
-  WORKSPACE_HEADER,
 } from '@mockforge/core';
 import type { Runtime } from '@mockforge/platform';
 import { readBody, tooLarge } from './read-body.js';
@@ -71,14 +69,7 @@ export class HttpCall implements Client {
 
   #decode(body: Body): MockRequest {
     const { method = 'GET', rawHeaders, url = '/' } = this.message;
-    // A client that takes the server for a proxy sends the whole URL.
-    const target = url.startsWith('/') ? url : url.replace(/^(https?:\/\/[^/?]*)?\/?/i, '/');
-    const prefixed = splitWorkspacePrefix(target);
-    const workspace = prefixed?.workspace ?? headerIn(rawHeaders, WORKSPACE_HEADER) ?? DEFAULT_WORKSPACE;
-    const rest = prefixed?.rest ?? target;
-    const mark = rest.indexOf('?');
-    const [path, search] = mark === -1 ? [rest, ''] : [rest.slice(0, mark), rest.slice(mark + 1)];
-    return (this.#request = new MockRequest('http', workspace, method, path, search, rawHeaders, body));
+    return (this.#request = decodeRequest('http', method, url, rawHeaders, body));
   }
 
   #admit(body: Body): void {
@@ -126,8 +117,7 @@ export class HttpCall implements Client {
       reply.destroy();
     }
     const exchange = this.#exchange;
-    const current = catalog.workspaces.get(request.workspace);
-    const workspace = exchange?.workspace ?? current;
+    const workspace = exchange?.workspace ?? catalog.workspaces.get(request.workspace);
     const reason = exchange?.reason ?? '';
     const durationMs = performance.now() - this.#startedAt;
     const traffic = {
@@ -140,11 +130,6 @@ export class HttpCall implements Client {
       durationMs,
       mask: workspace?.secrets.mask,
     } as const;
-    // A slow request may outlive its workspace, and must not show in a new one of the same name.
-    runtime.observe(
-      traffic,
-      current !== undefined &&
-        (current.name === DEFAULT_WORKSPACE || current.record.createdAtMs === workspace?.record.createdAtMs),
-    );
+    runtime.observe(traffic, runtime.isCurrent(workspace));
   }
 }

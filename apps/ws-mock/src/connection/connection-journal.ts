@@ -18,11 +18,11 @@ export class ConnectionJournal {
     private readonly facts: ConnectionFacts,
   ) {
     this.#plain = { connection: facts.id };
-    this.#sending = this.#request('SEND', NO_HEADERS, Body.EMPTY);
+    this.#sending = this.#request('SEND', Body.EMPTY);
   }
 
   received({ data, binary }: Message, cause: Cause, atMs: number): void {
-    const request = this.#request('MESSAGE', this.facts.handshake.headers, new Body(data, undefined));
+    const request = this.#request('MESSAGE', new Body(data, undefined));
     this.#observe(request, NO_REPLY, binary, cause, atMs);
   }
 
@@ -31,12 +31,12 @@ export class ConnectionJournal {
   }
 
   closed({ code, reason }: Closing, cause: Cause): void {
-    const request = this.#request('CLOSE', this.facts.handshake.headers, Body.EMPTY);
+    const request = this.#request('CLOSE', Body.EMPTY);
     this.#observe(request, { status: code, headers: NO_HEADERS, body: reason }, false, cause, Date.now());
   }
 
-  #request(method: string, headers: readonly string[], body: Body): MockRequest {
-    const { workspace, path, search } = this.facts.handshake;
+  #request(method: string, body: Body): MockRequest {
+    const { workspace, path, search, headers } = this.facts.handshake;
     return new MockRequest('ws', workspace, method, path, search, headers, body);
   }
 

@@ -30,6 +30,7 @@ function compileScript(
   const { replay = replayFile?.text } = endpoint;
   if (replay === undefined) return undefined;
   const [place, defaults] = [placeOf(endpoint, replayFile ? 'replay_file' : 'replay'), settings.websocket];
+  const faultsBefore = report.errors.length;
   const lines =
     typeof replay === 'string'
       ? readReplayText(replay, replayFile?.name ?? `${place ?? 'replay'}, its line`, source === 'api', report)
@@ -46,7 +47,7 @@ function compileScript(
     warn: report.warn.bind(report),
   };
   const script = new Script(lines, playback, new LineCompiler(templates, site, report));
-  if (report.errors.length > 0) return script;
+  if (report.errors.length > faultsBefore) return script;
   if (lines.length === 0) report.warn({ place, message: 'This script has no lines, so nothing is played.' });
   const isUnpaced = script.durationMs === 0 && script.waitCount === 0 && !script.steps.some(({ closing }) => closing);
   if (script.rounds === Infinity && isUnpaced)

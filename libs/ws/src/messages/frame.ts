@@ -9,6 +9,7 @@ export interface Frame {
 /** A message that has arrived. It is parsed only when something asks. */
 export class Message implements Frame {
   #body: Body | undefined;
+  #text: string | undefined;
 
   constructor(
     readonly data: Buffer,
@@ -20,7 +21,7 @@ export class Message implements Frame {
   }
 
   get text(): string {
-    return this.body.text;
+    return (this.#text ??= this.data.toString());
   }
 }
 
