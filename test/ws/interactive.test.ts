@@ -120,6 +120,16 @@ describe('the handshake', () => {
     expect(await client.take(4)).toEqual(messages);
   });
 
+  it('answers each of a burst of pings', async () => {
+    const client = await server.connect('/ws');
+    const pongs = [];
+    client.socket.on('pong', (data) => pongs.push(Number(data)));
+    const numbers = Array.from({ length: 50 }, (_, index) => index);
+    for (const number of numbers) client.socket.ping(number);
+    await client.ask('after the pings');
+    expect(pongs).toEqual(numbers);
+  });
+
   it('gives templates its path, query, headers and subprotocol, and prefers the more literal path', async () => {
     const client = await server.connect('/rooms/a%2Fb?as=Ada', {
       protocols: ['chat.v1', 'chat.v2'],

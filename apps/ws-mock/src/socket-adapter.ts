@@ -14,6 +14,8 @@ export class SocketAdapter extends AbstractWsAdapter {
   readonly #server = new WebSocketServer({
     noServer: true,
     clientTracking: false,
+    // A connection answers pings itself, under its own limits: `ws` would cut it for a burst of eleven.
+    autoPong: false,
     // `ws` has checked the form of the handshake by now. One that is refused is answered without calling `accept`.
     verifyClient: ({ req }, accept) => void this.#handshakes.get(req)?.decide(() => accept(true)),
     handleProtocols: (_offered, request) => this.#handshakes.get(request)?.subprotocol || false,

@@ -70,7 +70,9 @@ export class Connection implements Conversation {
     this.#behaviour = behaviour;
     this.connections.add(this);
     socket.on('message', (data, binary) => this.#receive(new Message(data as Buffer, binary)));
-    socket.on('ping', () => this.#isWithinRate() && this.#hasRoom());
+    socket.on('ping', (data) => {
+      if (this.#isWithinRate() && this.#hasRoom()) socket.pong(data);
+    });
     socket.on('pong', () => this.#isWithinRate());
     socket.on('error', (error) => this.#abort(closingOfFault(error)));
     socket.on('close', (code, reason) => {

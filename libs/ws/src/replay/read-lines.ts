@@ -63,6 +63,13 @@ export function readReplayText(text: string, name: string, strict: boolean, repo
   const lines: PlacedLine[] = [];
   const texts = text.replace(/^\ufeff/, '').split(/\r\n?|\n/);
   checkCount(texts.length - 1, name);
+  if (/^\s*\[/.test(text) && tryParseJson(text) !== undefined) {
+    throw new InputError({
+      place: `${name}:1:1`,
+      message: 'This is one JSON list, and a replay file has one JSON object on each line.',
+      fix: "Convert it with `jq -c '.[]'`.",
+    });
+  }
   let faulty = 0;
   for (const [index, written] of texts.entries()) {
     if (/^\s*(\/\/|#|$)/.test(written)) continue;
