@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { chromium } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { hasProgram } from '../support/programs.js';
@@ -110,6 +111,24 @@ describe('rules', () => {
     expect([await ada.next(), await bob.take(2)]).toEqual(['all', ['secret', 'all']]);
     expect([await other.ask('mine'), await elsewhere.ask('mine')]).toEqual(['mine', 'mine']);
   });
+
+  it('serve others during a burst of broadcasts, and deliver all of it in order', async () => {
+    const sender = await server.open({
+      rules: [{ match: 'me', reply: 'you' }, { broadcast: '{{request.ws.message}}' }],
+    });
+    const { ws } = sender.workspace;
+    const listeners = await Promise.all(Array.from({ length: 30 }, () => connect(`${ws.url}/it`)));
+    const burst = Array.from({ length: 600 }, (_, index) => String(index));
+    sender.stream.cork();
+    sender.send(...burst);
+    sender.stream.uncork();
+    // Where the answer lands among the broadcasts shows when the server found time for it.
+    listeners[0].send('me');
+    expect((await listeners[0].take(burst.length + 1)).indexOf('you')).toBeLessThan(burst.length);
+    for (const listener of [sender, ...listeners.slice(1)]) expect(await listener.take(burst.length)).toEqual(burst);
+    sender.send('read again');
+    expect(await listeners[0].next()).toBe('read again');
+  });
 });
 
 describe('the handshake', () => {
@@ -219,6 +238,19 @@ describe('chaos', () => {
     client.send(...messages);
     expect(await client.take(50)).toEqual(messages);
     expect(performance.now() - before).toBeGreaterThan(78);
+  });
+
+  it('leaves a connection alive, and within reach, while its close waits behind a delayed message', async () => {
+    const client = await server.open({ rules: [{ reply: 'bye', close: true }] });
+    const { workspace } = client;
+    await workspace.setChaos({ latency: { delay_ms: 600_000 } });
+    client.send('leave', 'one more');
+    client.socket.ping();
+    await once(client.socket, 'pong');
+    expect(await journalOf(workspace, 3)).toContain('MESSAGE 101 miss the connection is about to close one more');
+    const [{ id }] = (await workspace.ws.listConnections()).data;
+    await workspace.ws.close(id, { code: 4000 });
+    expect((await client.closed).code).toBe(4000);
   });
 
   it("closes an open connection with 1011, and refuses a new one, unless the endpoint's own settings spare it", async () => {

@@ -1,8 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { freePort, serve, upstream as httpServer } from '../support/server.js';
+import { hasProgram } from '../support/programs.js';
+import { folderWith, freePort, serve, upstream as httpServer } from '../support/server.js';
 import { connect, refusalOf } from '../support/socket.js';
 import { realServer, serveWs } from './support.js';
 
@@ -110,6 +112,90 @@ describe('a proxy', () => {
     client.socket.resume();
     expect(await client.take(48)).toHaveLength(48);
   });
+
+  it('holds back a burst that is longer than the queue of a delay, and closes after it', async () => {
+    const { client, peer } = await through({ chaos: { latency: { delay_ms: 300 } } });
+    const burst = Array.from({ length: 11_000 }, (_, index) => String(index % 10));
+    peer.request.socket.cork();
+    peer.send(...burst);
+    peer.socket.close(4000, 'done');
+    peer.request.socket.uncork();
+    expect([await client.closed, client.unread]).toEqual([{ code: 4000, reason: 'done' }, burst]);
+  });
+
+  it("answers each of a burst of the upstream's pings", async () => {
+    const { client, peer } = await through();
+    let pongs = 0;
+    peer.socket.on('pong', () => pongs++);
+    peer.request.socket.cork();
+    for (let sent = 0; sent < 200; sent++) peer.socket.ping();
+    peer.send('after the pings');
+    peer.request.socket.uncork();
+    client.send(await client.next());
+    expect([await peer.next(), pongs]).toEqual(['after the pings', 200]);
+  });
+
+  it('closes both sides with 1011 when a transform fails', async () => {
+    const { client, peer } = await through({ transforms: [{ replace: '{{randInt request.ws.message 9}}' }] });
+    client.send('no number');
+    expect([(await client.closed).code, (await peer.closed).code]).toEqual([1011, 1011]);
+    expect((await client.workspace.listRequests({ method: 'MESSAGE' })).data).toMatchObject([
+      { reason: 'a condition or a transform failed on it' },
+    ]);
+  });
+
+  it("sends the credentials in its URL over the client's, and shows them nowhere", async () => {
+    const real = await realServer();
+    const urlWith = (user, token) => `${real.url.replace('//', `//${user}@`)}/live?token=${token}&room={room}`;
+    const workspace = await server.client.createWorkspace();
+    const endpoint = { id: 'it', path: '/{room}', upstream_url: urlWith('me:hunter2', 'hunter3') };
+    const created = await workspace.ws.createEndpoint(endpoint);
+    expect(created.upstream_url).toBe(urlWith('[redacted]', '[redacted]'));
+    const replaced = await workspace.ws.replaceEndpoint('it', created);
+    await connect(`${workspace.ws.url}/a`, { headers: { Authorization: 'Bearer mine' } });
+    expect((await real.next()).request).toMatchObject({
+      url: '/live?token=hunter3&room=a',
+      headers: { authorization: `Basic ${btoa('me:hunter2')}` },
+    });
+    await expect(workspace.ws.createEndpoint({ ...created, id: 'copy' })).rejects.toThrow('Give the whole URL');
+
+    await real.stop();
+    const shown = [
+      replaced,
+      await workspace.ws.getEndpoint('it'),
+      await workspace.ws.listEndpoints(),
+      await workspace.listRoutes(),
+      (await refusalOf(`${workspace.ws.url}/a`)).text,
+      (await server.admin('POST /api/ws/endpoints', { json: { path: '/a', upstream_url: 'http://me:hunter2@a' } }))
+        .text,
+      await workspace.listRequests(),
+    ];
+    await server.waitForLog((line) => line.workspace === workspace.workspace && line.status === 502);
+    expect(JSON.stringify(shown) + server.stdout + server.stderr).not.toContain('hunter');
+  });
+
+  it('says so when a wss upstream speaks no TLS', async () => {
+    const real = await realServer();
+    expect((await refused(real.url.replace('ws:', 'wss:'))).text).toContain('Write upstream_url with ws://');
+  });
+
+  it.runIf(hasProgram('openssl'))(
+    'serves wss, and reaches a wss upstream only if it trusts the certificate',
+    async () => {
+      const cwd = folderWith();
+      const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout a.key -out a.crt`;
+      execFileSync('openssl', request.split(' '), { cwd, stdio: 'ignore' });
+      const env = { NODE_EXTRA_CA_CERTS: `${cwd}/a.crt` };
+      const { urls, admin } = await serve(['--ws-port', '0', '--tls-cert', 'a.crt', '--tls-key', 'a.key'], {
+        cwd,
+        env,
+      });
+      await admin('POST /api/ws/endpoints', { json: { path: '/own', upstream_url: `${urls.ws}/ws` } });
+      const client = await connect(`${urls.ws}/own`, { ca: readFileSync(`${cwd}/a.crt`) });
+      expect([urls.ws, await client.ask('hello')]).toEqual([expect.stringMatching(/^wss:/), 'hello']);
+      expect((await refused(`${urls.ws}/ws`)).text).toContain('NODE_EXTRA_CA_CERTS');
+    },
+  );
 
   it('gives up on an upstream that has stopped reading', async () => {
     const { client, peer } = await through();
@@ -250,9 +336,16 @@ it('replays a recorded conversation the same with the upstream gone', async () =
 });
 
 it('writes the recording of a conversation that is open at the stop, up to its limit', async () => {
-  const real = await realServer((peer) => peer.send('short', 'x'.repeat(2000), 'after'));
+  const real = await realServer((peer) => peer.send(peer.request.headers['x-first'], 'x'.repeat(2000), 'after'));
   const server = await serveWs(
-    { upstream_url: real.url, record_file: 'talk.jsonl', max_recording_bytes: 1024 },
+    {
+      upstream_url: real.url,
+      upstream_headers: { 'X-First': '{{request.ws.state}}' },
+      initial_state: 'brief',
+      transforms: [{ match: 'brief', replace: 'short' }],
+      record_file: 'talk.jsonl',
+      max_recording_bytes: 1024,
+    },
     { args: ['--no-admin'] },
   );
   const client = await server.connect('/ws');

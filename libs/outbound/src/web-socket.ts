@@ -12,7 +12,7 @@ export interface WebSocketOptions {
   readonly signal: AbortSignal;
 }
 
-/** An open connection. It is paused, so that nothing arrives before its owner listens. */
+/** An open connection. It is paused, so that nothing arrives before its owner listens. The owner answers pings. */
 export interface OpenWebSocket {
   readonly socket: WebSocket;
   readonly stream: Socket;
@@ -43,6 +43,15 @@ async function declined(answer: IncomingMessage): Promise<DeclinedHandshake> {
   return { status: answer.statusCode ?? 502, headers: answer.rawHeaders, body: Buffer.concat(chunks) };
 }
 
+function explain(error: unknown): string {
+  const code = codeOf(error);
+  const cause = messageOf(error) || (code ?? 'no cause given');
+  if (/SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code ?? ''))
+    return `${cause}. To trust its certificate, name the issuer's PEM file in NODE_EXTRA_CA_CERTS.`;
+  if (cause.includes('wrong version number')) return 'it does not speak TLS. Write upstream_url with ws://.';
+  return `${cause}. Check upstream_url and that its server is up.`;
+}
+
 /** Connects to `address` if one is given, and follows no redirect. @throws Refusal */
 export function connect(
   url: URL,
@@ -55,6 +64,8 @@ export function connect(
     headers,
     maxPayload: maxMessageBytes,
     perMessageDeflate: false,
+    // `ws` would cut the connection for a burst of pings.
+    autoPong: false,
     ...(address !== undefined && { lookup: fixedLookup(address) }),
   });
   const abandon = (): void => socket.terminate();
@@ -62,10 +73,7 @@ export function connect(
   let timer: NodeJS.Timeout | undefined;
   return new Promise<OpenWebSocket | DeclinedHandshake>((resolve, reject) => {
     const fail = (error: unknown): void => {
-      const cause = messageOf(error) || (codeOf(error) ?? 'no cause given');
-      reject(
-        new Refusal('upstream_failed', `${target} failed: ${cause}. Check upstream_url and that its server is up.`),
-      );
+      reject(new Refusal('upstream_failed', `${target} failed: ${explain(error)}`));
     };
     timer = setTimeout(() => {
       reject(

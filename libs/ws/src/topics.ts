@@ -6,7 +6,6 @@ import type { Frame } from './messages/frame.js';
 export interface Selector {
   readonly workspace: string;
   readonly id?: string | undefined;
-  readonly exceptId?: string | undefined;
   readonly endpoint?: string | undefined;
   readonly path?: string | undefined;
   readonly state?: string | undefined;
@@ -39,8 +38,9 @@ export const pack = ({ data, binary }: Frame): PackedFrame => ({
   binary,
 });
 
+/** Into bytes, as `encoded` gives them. */
 export const unpack = ({ text, binary }: PackedFrame): Frame => ({
-  data: binary ? Buffer.from(text, 'base64') : text,
+  data: Buffer.from(text, binary ? 'base64' : 'utf8'),
   binary,
 });
 
@@ -63,5 +63,7 @@ export const SEND_MESSAGE: Topic<{ selector: Selector; frame: PackedFrame; cause
   name: 'ws.send',
 };
 export const CLOSE_CONNECTIONS: Topic<{ selector: Selector; closing: Closing }, number> = { name: 'ws.close' };
+/** A rule's, to the other replicas. */
+export const BROADCAST: Topic<{ room: string; frame: PackedFrame; cause: Cause }, void> = { name: 'ws.broadcast' };
 /** To the admin. */
 export const STORE_RECORDING: Topic<FinishedRecording, void> = { name: 'ws.recording' };

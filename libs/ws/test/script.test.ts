@@ -55,6 +55,7 @@ const at = (...times) => times.map((ts) => ({ ts, dir: 'out', text: 'a' }));
 
 it.each([
   [{ replay: at(0, 100, 100, 300) }, [0, 100, 100, 300]],
+  [{ replay: at(1.7e12, 1.7e12 + 500, 1.7e12 + 499, 1.7e12 + 600) }, [0, 500, 500, 600]],
   [{ replay: at(0, 500, 100, 200) }, [0, 500, 600, 800]],
   [{ replay: at(100, 100, 300), timing: 'delay' }, [100, 200, 500]],
   [{ replay: at(0, 500, 100, 600), timing: 'offset' }, [0, 500, 500, 600]],
@@ -154,4 +155,16 @@ it('reads any text without crashing, and places every fault on a line of it', ()
     }),
     { ...RUNS, numRuns: 500 },
   );
+});
+
+it('warns of a ts that looks like a date in seconds', () => {
+  expect(compile({ replay: at(1.7e9, 1.7e9 + 1) }).report.warnings).toMatchObject([
+    { message: 'This line plays only after 20 days.' },
+  ]);
+});
+
+it('reports a recording as cut short when its first message is too large', () => {
+  const recorder = new Recorder(facts());
+  recorder.toClient({ data: 'x'.repeat(settings.websocket.max_recording_bytes), binary: false });
+  expect(recorder.finish('test')).toMatchObject({ messages: 0, truncated: true });
 });

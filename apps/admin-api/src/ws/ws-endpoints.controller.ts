@@ -5,6 +5,7 @@ import { Endpoint } from '../api/endpoint.js';
 import { BodyAs, QueryAs, WorkspaceName } from '../api/inputs.js';
 import { type Page, pageOf, PageQuery } from '../api/page.js';
 import { addWarnings } from '../api/warnings.js';
+import { withoutCredentials } from './upstream-credentials.js';
 import { WsEndpointsService } from './ws-endpoints.service.js';
 
 const SHAPES = { body: WsEndpointDefinition, gives: WsEndpointDefinition };
@@ -22,7 +23,7 @@ export class WsEndpointsController {
     @WorkspaceName() workspace: string,
     @QueryAs(PageQuery) query: PageQuery,
   ): Page<WsEndpointDefinition> {
-    return pageOf(this.endpoints.list(workspace), query, (endpoint) => endpoint);
+    return pageOf(this.endpoints.list(workspace), query, withoutCredentials);
   }
 
   @Endpoint('POST /api/ws/endpoints', { summary: 'Add a WebSocket endpoint', ...SHAPES, status: 201 })
@@ -33,7 +34,7 @@ export class WsEndpointsController {
   ): Promise<WsEndpointDefinition> {
     addWarnings(reply, await this.endpoints.create(workspace, endpoint));
     reply.header('Location', `/api/ws/endpoints/${endpoint.id ?? ''}`);
-    return endpoint;
+    return withoutCredentials(endpoint);
   }
 
   @Endpoint('DELETE /api/ws/endpoints', { summary: "Delete all of the workspace's WebSocket endpoints" })
@@ -43,7 +44,7 @@ export class WsEndpointsController {
 
   @Endpoint('GET /api/ws/endpoints/{id}', { summary: 'One WebSocket endpoint', gives: WsEndpointDefinition })
   getWsEndpoint(@WorkspaceName() workspace: string, @Param('id') id: string): WsEndpointDefinition {
-    return this.endpoints.get(workspace, id);
+    return withoutCredentials(this.endpoints.get(workspace, id));
   }
 
   @Endpoint('PUT /api/ws/endpoints/{id}', { summary: 'Replace a WebSocket endpoint, for new connections', ...SHAPES })
@@ -54,7 +55,7 @@ export class WsEndpointsController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<WsEndpointDefinition> {
     addWarnings(reply, await this.endpoints.replace(workspace, id, endpoint));
-    return endpoint;
+    return withoutCredentials(endpoint);
   }
 
   @Endpoint('DELETE /api/ws/endpoints/{id}', { summary: 'Delete a WebSocket endpoint; its open connections go on' })

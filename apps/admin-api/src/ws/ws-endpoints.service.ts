@@ -13,6 +13,7 @@ import { Runtime, servesWebSocket } from '@mockforge/platform';
 import { loadEndpoint, wsEndpoints } from '@mockforge/ws';
 import { Inject, Injectable } from '@nestjs/common';
 import { ControlPlane } from '../control/control-plane.js';
+import { restoreCredentials } from './upstream-credentials.js';
 import type { WsEndpointSummary } from './ws.dto.js';
 
 const NO_LISTENER: Fault = {
@@ -64,6 +65,7 @@ export class WsEndpointsService {
   }
 
   create(workspace: string, endpoint: WsEndpointDefinition): Promise<Fault[]> {
+    restoreCredentials(endpoint, undefined);
     return this.#put(workspace, endpoint, (id, existing) => {
       const max = this.runtime.project.config.limits.max_stubs;
       if (existing.has(id))
@@ -83,6 +85,7 @@ export class WsEndpointsService {
         message: 'The id differs from the one in the URL.',
         fix: 'Leave it out.',
       });
+    restoreCredentials(endpoint, this.get(workspace, id));
     return this.#put(workspace, endpoint, () => void this.get(workspace, id));
   }
 

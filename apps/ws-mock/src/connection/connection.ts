@@ -26,6 +26,8 @@ import { Timers } from './timers.js';
 import { closingOfFault, type Wire } from './wire.js';
 
 const INJECTED: Cause = { stage: 'chaos', reason: 'injected failure', error: true };
+const TOO_LATE: Cause = { stage: 'miss', reason: 'the connection is about to close' };
+const UNHANDLED: Cause = { stage: 'listener', reason: 'a condition or a transform failed on it', error: true };
 const BY_CLIENT: Cause = { stage: 'listener', reason: 'closed by the client' };
 
 /** One client's open WebSocket: it carries out what the endpoint's behaviour asks, within the limits. */
@@ -57,6 +59,11 @@ export class Connection implements Conversation {
 
   get limits(): WebSocketSettings {
     return this.runtime.engine.catalog.settings.websocket;
+  }
+
+  /** The close has been sent or received. Until then the client takes the connection to be open. */
+  get ended(): boolean {
+    return this.#ended;
   }
 
   get congested(): boolean {
@@ -93,13 +100,16 @@ export class Connection implements Conversation {
   }
 
   broadcast(frame: Frame, toSelf: boolean, cause: Cause): void {
-    if (this.open) this.connections.broadcast(this, frame, toSelf, cause);
+    if (!this.open) return;
+    this.connections.rooms.broadcast(this, frame, cause);
+    // The others may get it later. The sender's copy keeps its place among its replies, and before its close.
+    if (toSelf) this.send(frame, cause);
   }
 
   close(closing: Closing, cause: Cause, delayMs = 0): void {
     if (!this.open) return;
     this.open = false;
-    this.#hold(delayMs, 0, () => this.closeNow(closing, cause));
+    this.#delayLine().hold(delayMs, 0, () => this.closeNow(closing, cause));
   }
 
   /** Ahead of any messages that are held in a delay. */
@@ -132,18 +142,14 @@ export class Connection implements Conversation {
   #receive(message: Message): void {
     if (!this.#isWithinRate()) return;
     this.facts.received++;
+    if (!this.open) return this.#journal.received(message, TOO_LATE, this.activeAtMs);
     let handling: Handling | undefined;
     try {
       handling = (this.#behaviour as Behaviour).receive(message);
       this.#journal.received(message, handling, this.activeAtMs);
       handling.act?.();
     } catch (error) {
-      if (!handling)
-        this.#journal.received(
-          message,
-          { stage: 'listener', reason: 'a test of it failed', error: true },
-          this.activeAtMs,
-        );
+      if (!handling) this.#journal.received(message, UNHANDLED, this.activeAtMs);
       this.#fail(error);
     }
   }
@@ -151,7 +157,7 @@ export class Connection implements Conversation {
   #isWithinRate(): boolean {
     if (!this.#rate.take(this.limits.max_messages_per_second, (this.activeAtMs = Date.now())))
       this.drop('max_messages_per_second', 'Too many messages a second');
-    return this.open;
+    return !this.#ended;
   }
 
   #hasRoom(): boolean {
@@ -168,8 +174,12 @@ export class Connection implements Conversation {
     this.#journal.sent(frame, cause, (this.activeAtMs = Date.now()));
   }
 
+  #delayLine(): DelayLine {
+    return (this.#delayed ??= new DelayLine(this.#timers, () => this.#checkCongestion()));
+  }
+
   #hold(delayMs: number, bytes: number, deliver: () => void): void {
-    const delayed = (this.#delayed ??= new DelayLine(this.#timers, () => this.#checkCongestion()));
+    const delayed = this.#delayLine();
     const what = 'Too much is held in a delay';
     if (delayed.length >= this.limits.max_queued_messages) this.drop('max_queued_messages', what);
     else if (delayed.bytes > this.limits.max_buffered_bytes) this.drop('max_buffered_bytes', what);

@@ -6,13 +6,13 @@ import {
   type ConnectionView,
   type Frame,
   LIST_CONNECTIONS,
-  pack,
   type Selector,
   SEND_MESSAGE,
   unpack,
 } from '@mockforge/ws';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Connection } from './connection.js';
+import { Rooms } from './rooms.js';
 
 const SWEEP_INTERVAL_MS = 100;
 const BY_ADMIN: Cause = { stage: 'admin', reason: 'closed through the admin API' };
@@ -22,7 +22,7 @@ interface PendingHandshake {
   refuse(refusal: Refusal): void;
 }
 
-/** The connections of this process: admits them, finds them for the admin API and for broadcasts, and ends stale ones. */
+/** The connections of this process: admits them, finds them for the admin API, and ends stale ones. */
 @Injectable()
 export class Connections {
   readonly #pending = new Set<PendingHandshake>();
@@ -34,7 +34,10 @@ export class Connections {
   /** Set once the server is stopping. */
   #onEmpty: (() => void) | undefined;
 
-  constructor(@Inject(Runtime) private readonly runtime: Runtime) {
+  constructor(
+    @Inject(Runtime) private readonly runtime: Runtime,
+    @Inject(Rooms) readonly rooms: Rooms,
+  ) {
     const { messenger, metrics } = runtime;
     metrics.addGauge('mockforge_ws_connections', 'Open WebSocket connections.', () => this.#count);
     messenger.handle(LIST_CONNECTIONS, ({ selector, limit }) => {
@@ -80,28 +83,19 @@ export class Connections {
       handshake.workspace,
       (this.#held.get(handshake.workspace) ?? new Map<string, Connection>()).set(id, connection),
     );
+    this.rooms.join(connection);
     if (++this.#count === 1) this.#sweeper = setInterval(() => this.#sweep(), SWEEP_INTERVAL_MS);
   }
 
-  remove({ facts: { id, handshake } }: Connection): void {
+  remove(connection: Connection): void {
+    const { id, handshake } = connection.facts;
+    this.rooms.leave(connection);
     const peers = this.#held.get(handshake.workspace);
     peers?.delete(id);
     if (peers?.size === 0) this.#held.delete(handshake.workspace);
     if (--this.#count > 0) return;
     clearInterval(this.#sweeper);
     this.#onEmpty?.();
-  }
-
-  /** To the connections on the sender's path, here and on the other replicas. */
-  broadcast({ facts: { id, handshake }, endpoint }: Connection, frame: Frame, toSelf: boolean, cause: Cause): void {
-    const selector = {
-      workspace: handshake.workspace,
-      endpoint: endpoint.id,
-      path: handshake.path,
-      exceptId: toSelf ? undefined : id,
-    };
-    if (this.runtime.redis) this.runtime.messenger.announce(SEND_MESSAGE, { selector, frame: pack(frame), cause });
-    this.#send(selector, frame, cause);
   }
 
   /** Resolves once every socket has gone. */
@@ -120,21 +114,20 @@ export class Connections {
   }
 
   #send(selector: Selector, frame: Frame, cause: Cause): number {
-    const found = this.#select(selector);
+    const found = this.#select(selector).filter(({ open }) => open);
     for (const connection of found) connection.guard(() => connection.send(frame, cause));
     return found.length;
   }
 
-  #select({ workspace, id, exceptId, endpoint, path, state }: Selector): Connection[] {
+  #select({ workspace, id, endpoint, path, state }: Selector): Connection[] {
     const peers = this.#held.get(workspace);
     const candidates = id === undefined ? [...(peers?.values() ?? [])] : [peers?.get(id) ?? []].flat();
     return candidates.filter(
-      ({ open, facts, endpoint: own }) =>
-        open &&
+      ({ ended, facts, endpoint: own }) =>
+        !ended &&
         (path === undefined || facts.handshake.path === path) &&
         (endpoint === undefined || own.id === endpoint) &&
         (state === undefined || facts.state === state) &&
-        facts.id !== exceptId &&
         this.runtime.isCurrent(facts.workspace),
     );
   }

@@ -17,6 +17,10 @@ export class Relay implements Behaviour {
   readonly #upstream: Wire;
   readonly #transforms: Upstream['transforms'];
   readonly #recorder: Recorder | undefined;
+  /** What the upstream has sent, and a congested client is not ready for. Pausing does not stop what is read already. */
+  readonly #backlog: Message[] = [];
+  /** Set once the upstream has closed. The client gets the backlog first. */
+  #ending: { readonly closing: Closing; readonly fault: string | undefined } | undefined;
   /** Set while the client is paused. */
   #cancelStall: (() => void) | undefined;
 
@@ -34,7 +38,13 @@ export class Relay implements Behaviour {
   start(): void {
     const { client } = this;
     const { socket, stream } = this.#upstream;
-    socket.on('message', (data, binary) => client.guard(() => this.#toClient(new Message(data as Buffer, binary))));
+    socket.on('message', (data, binary) => {
+      if (client.open && this.#backlog.push(new Message(data as Buffer, binary)) === 1) client.guard(this.#flush);
+    });
+    socket.on('ping', (data) => {
+      // Pongs must not pile up for an upstream that does not read.
+      if (!this.#upstream.isCongested(client.limits.max_buffered_bytes)) socket.pong(data);
+    });
     socket.on('error', (error) =>
       this.#upstreamClosed(closingOfFault(error), `the upstream is at fault: ${error.message}`),
     );
@@ -51,23 +61,33 @@ export class Relay implements Behaviour {
 
   stop(closing: Closing): void {
     const { client } = this;
+    this.#backlog.length = 0;
     this.#upstream.close(closing);
     if (closing.code === 1001) this.#upstream.hangUp();
     const recording = this.#recorder?.finish(client.endpoint.id);
     if (recording) this.courier.deliver(client, recording);
   }
 
+  readonly #flush = (): void => {
+    const { client } = this;
+    const { socket } = this.#upstream;
+    while (client.open && this.#backlog.length > 0) {
+      if (client.congested) {
+        socket.pause();
+        return client.whenDrained(this.#flush);
+      }
+      this.#toClient(this.#backlog.shift() as Message);
+    }
+    if (this.#ending) this.#closeClient(this.#ending.closing, this.#ending.fault);
+    else if (socket.isPaused) socket.resume();
+  };
+
   #toClient(message: Message): void {
     const { client } = this;
-    if (!client.open) return;
     const { frame, cause } = this.#transforms.apply('to_client', message, client.facts);
     if (!frame) return;
     this.#recorder?.toClient(frame);
     client.send(frame, cause);
-    const { socket } = this.#upstream;
-    if (!client.congested || socket.isPaused) return;
-    socket.pause();
-    client.whenDrained(() => socket.resume());
   }
 
   #toUpstream(frame: Frame): void {
@@ -83,13 +103,19 @@ export class Relay implements Behaviour {
   }
 
   #resumeClient(): void {
-    if (!this.#cancelStall || !this.client.open) return;
+    if (!this.#cancelStall || this.client.ended) return;
     this.#cancelStall();
     this.#cancelStall = undefined;
     this.client.wire.socket.resume();
   }
 
   #upstreamClosed(closing: Closing, fault?: string): void {
+    this.#ending ??= { closing, fault };
+    this.#resumeClient();
+    if (this.#backlog.length === 0) this.client.guard(this.#flush);
+  }
+
+  #closeClient(closing: Closing, fault: string | undefined): void {
     if (!this.client.open) return;
     this.#recorder?.closedByUpstream(closing);
     const error = fault !== undefined || closing.code === 1006;

@@ -12,6 +12,7 @@ import {
   wsTimeout,
   wsTiming,
   type WsTiming,
+  WsTransformDefinition,
   wsUrl,
 } from './ws-definition.js';
 
@@ -130,12 +131,21 @@ export class WebSocketConfig extends WebSocketSettings {
   @Field(types.list(types.section(WsRuleDefinition)), 'The rules of the main endpoint.')
   rules?: WsRuleDefinition[];
 
+  @Field(types.text, 'The state of a new connection to the main endpoint. Unset, `initial`.')
+  initial_state?: string;
+
   @Field(wsUrl, 'A real WebSocket server for the main endpoint to pass connections to.', {
     flag: '--ws-upstream-url <url>',
     env: ['MOCKFORGE_WS_UPSTREAM_URL'],
     secret: true,
   })
   upstream_url?: string;
+
+  @Field(types.map(types.text), "Headers for the main endpoint's upstream, laid over the client's.")
+  upstream_headers?: Record<string, string>;
+
+  @Field(types.list(types.section(WsTransformDefinition)), "What changes the main endpoint's proxied messages.")
+  transforms?: WsTransformDefinition[];
 
   @Field(types.filePath, "A replay file to record the main endpoint's proxied conversation into.", {
     flag: '--ws-record-file <file>',

@@ -161,16 +161,18 @@ export class WsEndpointDefinition {
   rules?: WsRuleDefinition[] | undefined;
 
   @Field(types.text, 'The state of a new connection. Unset, `initial`.')
-  initial_state?: string;
+  initial_state?: string | undefined;
 
-  @Field(wsUrl, 'The real server to pass each connection to. Its path may use the `{name}`s of `path`.')
+  @Field(wsUrl, 'The real server to pass each connection to. Its path may use the `{name}`s of `path`.', {
+    secret: true,
+  })
   upstream_url?: string | undefined;
 
   @Field(types.map(types.text), "Headers for the upstream, laid over the client's.")
-  upstream_headers?: Record<string, string>;
+  upstream_headers?: Record<string, string> | undefined;
 
   @Field(types.list(types.section(WsTransformDefinition)), 'The first that matches a proxied message changes it.')
-  transforms?: WsTransformDefinition[];
+  transforms?: WsTransformDefinition[] | undefined;
 
   @Field(types.text, 'Gets each recorded conversation, in place of the one before. In a config file only.')
   record_file?: string | undefined;

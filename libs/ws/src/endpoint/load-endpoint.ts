@@ -51,8 +51,19 @@ export async function loadEndpoint(
 
 /** The one that the keys beside `endpoints` describe. Undefined when there are endpoints and none of those keys. */
 function mainEndpoint(config: WebSocketConfig): WsEndpointDefinition | undefined {
-  const { path: written, mode, subprotocols, replay_file, rules, upstream_url, record_file } = config;
-  const keys = { mode, subprotocols, replay_file, rules, upstream_url, record_file };
+  const { path: written, mode, subprotocols, replay_file, rules, initial_state } = config;
+  const { upstream_url, upstream_headers, transforms, record_file } = config;
+  const keys = {
+    mode,
+    subprotocols,
+    replay_file,
+    rules,
+    initial_state,
+    upstream_url,
+    upstream_headers,
+    transforms,
+    record_file,
+  };
   if (config.endpoints.length > 0 && [written, ...Object.values(keys)].every((value) => value === undefined))
     return undefined;
   const endpoint = Object.assign(new WsEndpointDefinition(), { id: 'main', path: written ?? DEFAULT_WS_PATH, ...keys });

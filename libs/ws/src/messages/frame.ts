@@ -6,6 +6,10 @@ export interface Frame {
   readonly binary: boolean;
 }
 
+/** For a frame that goes to many: sockets share bytes, while each would keep its own copy of a string. */
+export const encoded = (frame: Frame): Frame =>
+  typeof frame.data === 'string' ? { data: Buffer.from(frame.data), binary: frame.binary } : frame;
+
 /** A message that has arrived. It is parsed only when something asks. */
 export class Message implements Frame {
   #body: Body | undefined;

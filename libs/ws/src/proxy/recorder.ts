@@ -48,7 +48,7 @@ export class Recorder {
 
   /** Undefined when nothing happened. */
   finish(endpoint: string): WsRecording | undefined {
-    if (this.#lines.length === 0) return undefined;
+    if (this.#lines.length === 0 && !this.#truncated) return undefined;
     const { handshake, workspace } = this.connection;
     return {
       endpoint,

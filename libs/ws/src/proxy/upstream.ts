@@ -17,6 +17,7 @@ import { Transforms } from './transforms.js';
 /** They belong to one hop: RFC 9110 section 7.6.1 and RFC 6455 section 4. */
 const OF_ONE_HOP =
   /^(host|connection|upgrade|keep-alive|te|trailer|transfer-encoding|content-length|expect|proxy-.*|sec-websocket-.*)$/i;
+const CREDENTIALS = /(?<=^wss?:\/\/)[^/?]*@/;
 const VIA = '1.1 mockforge';
 /** One mock may stand before another, but a longer chain is a loop. */
 const MAX_HOPS = 5;
@@ -54,7 +55,7 @@ export class Upstream {
     const { upstream_url: url = '', upstream_headers: headers = {} } = definition;
     compiler.at(definition, 'upstream_url', () => checkUrl(url, pattern));
     this.#url = url;
-    this.shownUrl = url.replace(/\/\/[^/?]*@/, '//').replace(/\?.*/, '');
+    this.shownUrl = url.replace(CREDENTIALS, '').replace(/\?.*/, '');
     this.transforms = new Transforms(definition.transforms ?? [], compiler);
     this.#headers = Object.entries(headers).map(([name, value]) => [
       name.toLowerCase(),
@@ -89,7 +90,9 @@ export class Upstream {
         'proxy_loop',
         `This handshake has passed MockForge ${MAX_HOPS} times. Point upstream_url at another server.`,
       );
-    const names = headerNames(endToEnd(handshake.headers)).filter((name) => name !== WORKSPACE_HEADER);
+    // Node.js would send the client's Authorization in place of the URL's credentials.
+    const withheld = [WORKSPACE_HEADER, ...(CREDENTIALS.test(this.#url) ? ['authorization'] : [])];
+    const names = headerNames(endToEnd(handshake.headers)).filter((name) => !withheld.includes(name));
     const scope = new MessageScope(connection);
     return Object.fromEntries([
       ...names.map((name): [string, string] => [name, handshake.header(name) ?? '']),

@@ -1,6 +1,7 @@
 import {
   compileRegex,
   type Condition,
+  counted,
   InputError,
   type Json,
   jsonEquals,
@@ -31,6 +32,8 @@ export interface Step {
   readonly outgoing?: Outgoing | undefined;
   readonly closing?: Closing | undefined;
 }
+
+const DAY_MS = 24 * 3_600_000;
 
 const isJsonPath = (pattern: string): boolean => /^\$[.[]/.test(pattern);
 
@@ -63,6 +66,12 @@ export class LineCompiler {
     const waits = dir === 'in' || line.waitFor !== undefined;
     const closes = line.close === true || (line.error === true && code !== undefined);
     this.#check(placed, waits, closes);
+    if (delayMs > DAY_MS)
+      this.report.warn({
+        place: placed.place('ts'),
+        message: `This line plays only after ${counted(Math.round(delayMs / DAY_MS), 'day')}.`,
+        fix: 'Write ts in milliseconds: since the connection opened, or on every line since 1970.',
+      });
     const cause: Cause = { stage: 'replay', reason: `line ${number}`, error: line.error };
     const state =
       written === undefined

@@ -2,7 +2,8 @@ import { closeCode, closeReason, Field, type FieldType, type Json, TOKEN, types 
 
 /** A recording's first line carries it. */
 export const REPLAY_VERSION = 1;
-const MAX_TS_MS = 366 * 24 * 3_600_000;
+/** Any date in milliseconds fits, and none in microseconds. */
+const MAX_TS_MS = 1e13;
 
 /** A boolean, or one in quotes. */
 const flag: FieldType = {

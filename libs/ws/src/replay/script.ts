@@ -9,6 +9,9 @@ export interface Playback {
   readonly waitTimeoutMs: number;
 }
 
+/** A first `ts` from here on is a date, as in a script that was cut out of a log. */
+const EARLIEST_DATE_MS = 1e12;
+
 function decreases(lines: readonly PlacedLine[]): boolean {
   const times = lines.flatMap(({ line }) => line.ts ?? []);
   return times.some((ts, index) => ts < (times[index - 1] ?? 0));
@@ -32,12 +35,15 @@ export class Script {
     readonly playback: Playback,
     compiler: LineCompiler,
   ) {
-    const { timing = decreases(lines) ? 'delay' : 'offset', speed, loop } = playback;
+    const { speed, loop } = playback;
+    const firstMs = lines.find(({ line }) => line.ts !== undefined)?.line.ts ?? 0;
+    const originMs = firstMs >= EARLIEST_DATE_MS ? firstMs : 0;
+    const timing = originMs > 0 ? 'offset' : (playback.timing ?? (decreases(lines) ? 'delay' : 'offset'));
     let reachedMs = 0;
     // An offset on a clock that stops during waits is the same as a delay after the step before.
     this.steps = lines.flatMap((placed) => {
       const { ts = 0 } = placed.line;
-      const delayMs = timing === 'delay' ? ts : Math.max(0, ts - reachedMs);
+      const delayMs = timing === 'delay' ? ts : Math.max(0, ts - originMs - reachedMs);
       reachedMs += delayMs;
       return compiler.compile(placed, delayMs);
     });
