@@ -73,6 +73,19 @@ async function writeDeclarations() {
   }
 }
 
+/**
+ * `keepNames` also renames every closure each time it is made, which costs a busy server up to a seventh of its time. Only
+ * classes need their names, and those are the ones that start with a capital.
+ */
+function keepOnlyClassNames({ outputs }) {
+  const helper = 'var __name = (target, value) => ';
+  for (const file of Object.keys(outputs)) {
+    const text = readFileSync(file, 'utf8');
+    if (text.includes(helper))
+      writeFileSync(file, text.replace(helper, `${helper}value.charCodeAt(0) > 95 ? target : `));
+  }
+}
+
 function writeLicences({ inputs }) {
   const folders = new Set(
     Object.keys(inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
@@ -89,6 +102,7 @@ if (process.argv[1] === import.meta.filename) {
   rmSync('dist', { recursive: true, force: true });
   const [{ metafile }] = await Promise.all([esbuild.build(options), import('typescript')]);
   chmodSync('dist/mockforge.js', 0o755);
+  keepOnlyClassNames(metafile);
   writeLicences(metafile);
   await writeDeclarations();
 }
