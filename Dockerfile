@@ -39,7 +39,7 @@ USER 1000:1000
 # `serve` reads the mockforge.yaml of its working directory, so a mount here replaces the demo.
 WORKDIR /config
 VOLUME /data
-EXPOSE 3000 3001 9080
+EXPOSE 3000 3001 9080 50051
 HEALTHCHECK --interval=10s --timeout=5s --start-period=60s \
   CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.MOCKFORGE_ADMIN_PORT || 9080}/health/ready`).then((answer) => process.exit(answer.ok ? 0 : 1), () => process.exit(1))"]
 # No shell stands in between, so SIGTERM reaches the server.

@@ -1,4 +1,4 @@
-# `docker compose up` serves ./config on http://localhost:3000 and ws://localhost:3001,
+# `docker compose up` serves ./config on http://localhost:3000, ws://localhost:3001 and localhost:50051 (gRPC),
 # with the admin API on http://localhost:9080. See docs/deployment.md.
 
 x-role: &role
@@ -34,6 +34,7 @@ services:
       MOCKFORGE_WATCH: 'true'
       MOCKFORGE_MOCK_URL: http://http-mock:3000
       MOCKFORGE_WS_URL: ws://ws-mock:3001
+      MOCKFORGE_GRPC_URL: http://grpc-mock:50051
       MOCKFORGE_ADMIN_ALLOWED_HOSTS: admin-api
       # The port mapping and the health check count on this port, whatever the config file says.
       MOCKFORGE_ADMIN_PORT: '9080'
@@ -60,6 +61,16 @@ services:
     environment: *environment
     ports:
       - 127.0.0.1:${MOCKFORGE_WS_PORT:-3001}:3001
+    volumes:
+      - ./config:/config:ro
+      - keys:/keys:ro
+
+  grpc-mock:
+    <<: *role
+    command: [mockforge, serve, --role, grpc]
+    environment: *environment
+    ports:
+      - 127.0.0.1:${MOCKFORGE_GRPC_PORT:-50051}:50051
     volumes:
       - ./config:/config:ro
       - keys:/keys:ro

@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const APPS = ['@mockforge/admin-api', '@mockforge/http-mock', '@mockforge/ws-mock'];
+const APPS = ['@mockforge/admin-api', '@mockforge/grpc-mock', '@mockforge/http-mock', '@mockforge/ws-mock'];
 const NEST = ['@nestjs/*'];
 const SOCKETS_AND_DATABASES = [
   ...['net', 'tls', 'http', 'https', 'http2', 'dgram'].flatMap((name) => [name, `node:${name}`]),

@@ -43,6 +43,18 @@ websocket:
         # Everything else goes to all who are in the same club.
         - broadcast: { club: '{{request.path.club}}', says: '{{request.ws.message}}' }
 
+grpc:
+  proto_dir: proto
+  # A call that no stub matches gets a generated reply.
+  stubs:
+    - id: missing-book
+      service: bookshop.v1.Inventory
+      method: GetBook
+      match: { book_id: missing }
+      response:
+        status: NOT_FOUND
+        message: 'There is no book {{request.book_id}}.'
+
 profiles:
   repeatable:
     seed: 1

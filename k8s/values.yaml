@@ -137,6 +137,35 @@ mocks:
     nodeSelector: {}
     tolerations: []
     affinity: {}
+  # The same keys. A client keeps one connection, and so stays with one pod. An Ingress must be told that its backend
+  # speaks gRPC, in its controller's own annotation.
+  grpc:
+    port: 50051
+    urlVariable: MOCKFORGE_GRPC_URL
+    scheme: http
+    replicas: 2
+    autoscaling:
+      enabled: false
+      minReplicas: 2
+      maxReplicas: 10
+      targetCPUUtilizationPercentage: 70
+    preStopSeconds: 5
+    env: []
+    resources:
+      requests: { cpu: 250m, memory: 256Mi }
+      limits: { memory: 1Gi }
+    service:
+      type: ClusterIP
+      annotations: {}
+    ingress:
+      host: ''
+      className: ''
+      annotations: {}
+      tlsSecret: ''
+    podAnnotations: {}
+    nodeSelector: {}
+    tolerations: []
+    affinity: {}
 
 redis:
   # A redis:// or rediss:// URL with no password in it. Empty: the chart runs a Redis of its own.

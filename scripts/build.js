@@ -2,6 +2,7 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import esbuild from 'esbuild';
+import { writeBuiltInProtos } from './built-in-protos.js';
 
 process.chdir(path.resolve(import.meta.dirname, '..'));
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
@@ -104,5 +105,6 @@ if (process.argv[1] === import.meta.filename) {
   chmodSync('dist/mockforge.js', 0o755);
   keepOnlyClassNames(metafile);
   writeLicences(metafile);
+  writeBuiltInProtos();
   await writeDeclarations();
 }

@@ -15,7 +15,7 @@ it('starts empty with no file, and writes nothing', async () => {
 });
 
 it('serves the demo', async () => {
-  const { mock, logs } = await serve(['--config', `${ROOT}/config/mockforge.yaml`]);
+  const { mock, logs } = await serve(['--config', `${ROOT}/config/mockforge.yaml`, '--grpc-port', '0']);
   expect((await mock('GET /v1/books/7')).json).toMatchObject({ id: 7, isbn: expect.stringMatching(/^978-\d{10}$/) });
   expect(await mock('POST /orders', { json: { book_id: 7, quantity: 2, email: 'a@example.com' } })).toMatchObject({
     status: 201,

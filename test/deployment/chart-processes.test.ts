@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, readdirSync, renameSync, symlinkSync, writeFile
 import path from 'node:path';
 import type { IConfigMap } from 'kubernetes-models/v1';
 import { describe, expect, it } from 'vitest';
+import { connect as connectGrpc } from '../grpc/support.js';
 import { hasRedis } from '../support/redis.js';
 import { connect } from '../support/socket.js';
 import { hasHelm, Release } from './helm.js';
@@ -9,7 +10,16 @@ import { callStubs, Loopback, post, read, type Running, STORED, storeStubs } fro
 import type { Variables } from './tools.js';
 
 const [ADMIN, MOCK, MOCK_PROBES] = ['mockforge-admin:9080', 'mockforge-http:3000', 'mockforge-http:9080'];
-const ADDRESSES = [ADMIN, MOCK, MOCK_PROBES, 'mockforge-ws:3001', 'mockforge-ws:9080', 'mockforge-redis:6379'];
+const ADDRESSES = [
+  ADMIN,
+  MOCK,
+  MOCK_PROBES,
+  'mockforge-ws:3001',
+  'mockforge-ws:9080',
+  'mockforge-grpc:50051',
+  'mockforge-grpc:9080',
+  'mockforge-redis:6379',
+];
 
 /** Lays out a ConfigMap as the kubelet does: links that go through `..data`, which an update swaps. */
 function project(folder: string, files: Variables): void {
@@ -65,7 +75,10 @@ describe.skipIf(!hasHelm || !hasRedis)("the chart's commands and variables", { t
     const ws = await startPod(loopback, release, 'ws');
     const socket = await connect(`${loopback.url('mockforge-ws:3001')}/ws`);
     expect(await socket.ask('echo')).toBe('echo');
-    expect([...admin.complaints, ...http.complaints, ...ws.complaints]).toEqual([]);
+    const grpc = await startPod(loopback, release, 'grpc');
+    const { reply } = await connectGrpc(loopback.url('mockforge-grpc:50051')).call('grpc.health.v1.Health/Check');
+    expect(reply).toEqual({ status: 'SERVING' });
+    expect([admin, http, ws, grpc].flatMap(({ complaints }) => complaints)).toEqual([]);
   });
 
   it('serve inline files, and keep secrets readable through a rotation of the key', async () => {

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { load } from 'js-yaml';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { connect as connectGrpc, DEMO_PROTOS } from '../grpc/support.js';
 import { hasRedis } from '../support/redis.js';
 import { connect } from '../support/socket.js';
 import { callStubs, Loopback, read, type Running, STORED, storeStubs } from './loopback.js';
@@ -25,7 +26,13 @@ interface Service {
 function servicesWith(env: Variables = {}): Record<string, Service> {
   const [program, ...args] = compose!;
   // Set, though empty, they hide a developer's .env file.
-  const unset = { MOCKFORGE_ADMIN_PORT: '', MOCKFORGE_HTTP_PORT: '', MOCKFORGE_WS_PORT: '', MOCKFORGE_ADMIN_TOKEN: '' };
+  const unset = {
+    MOCKFORGE_ADMIN_PORT: '',
+    MOCKFORGE_HTTP_PORT: '',
+    MOCKFORGE_WS_PORT: '',
+    MOCKFORGE_GRPC_PORT: '',
+    MOCKFORGE_ADMIN_TOKEN: '',
+  };
   const text = execFileSync(program!, [...args, '-f', 'docker-compose.yml', 'config'], {
     cwd: ROOT,
     env: { PATH: process.env.PATH, HOME: process.env.HOME, ...unset, ...env },
@@ -56,6 +63,7 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
   it('publishes the admin API and the mocks on loopback, and nothing else', () => {
     expect(portsOf(services)).toEqual([
       '127.0.0.1:9080:9080/tcp',
+      '127.0.0.1:50051:50051/tcp',
       '127.0.0.1:3000:3000/tcp',
       '127.0.0.1:3001:3001/tcp',
     ]);
@@ -66,17 +74,26 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
       MOCKFORGE_ADMIN_PORT: '9001',
       MOCKFORGE_HTTP_PORT: '8080',
       MOCKFORGE_WS_PORT: '8081',
+      MOCKFORGE_GRPC_PORT: '8082',
       MOCKFORGE_ADMIN_TOKEN: 'token',
     });
-    expect(portsOf(changed)).toEqual(['127.0.0.1:9001:9080/tcp', '127.0.0.1:8080:3000/tcp', '127.0.0.1:8081:3001/tcp']);
+    expect(portsOf(changed)).toEqual([
+      '127.0.0.1:9001:9080/tcp',
+      '127.0.0.1:8082:50051/tcp',
+      '127.0.0.1:8080:3000/tcp',
+      '127.0.0.1:8081:3001/tcp',
+    ]);
     expect(changed['admin-api']!.environment!.MOCKFORGE_ADMIN_TOKEN).toBe('token');
   });
 
-  it.each(['admin-api', 'http-mock', 'ws-mock'])('gives %s variables that the product accepts', async (name) => {
-    expect(await faultsOf(services[name]!.environment!)).toEqual([]);
-  });
+  it.each(['admin-api', 'http-mock', 'ws-mock', 'grpc-mock'])(
+    'gives %s variables that the product accepts',
+    async (name) => {
+      expect(await faultsOf(services[name]!.environment!)).toEqual([]);
+    },
+  );
 
-  it.each(['http-mock', 'ws-mock'])('lets %s write to no volume', (name) => {
+  it.each(['http-mock', 'ws-mock', 'grpc-mock'])('lets %s write to no volume', (name) => {
     expect(volumesOf(services[name]!).map((volume) => volume.read_only)).toEqual([true, true]);
   });
 
@@ -87,6 +104,8 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
       'http-mock:9080',
       'ws-mock:3001',
       'ws-mock:9080',
+      'grpc-mock:50051',
+      'grpc-mock:9080',
       'redis:6379',
     ]);
     const [adminUrl, mockUrl] = [loopback.url('admin-api:9080'), loopback.url('http-mock:3000')];
@@ -103,7 +122,10 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
     }
     async function up(): Promise<Running[]> {
       const redis = await start('redis');
-      return [...(await Promise.all([start('http-mock'), start('admin-api'), start('ws-mock')])), redis];
+      return [
+        ...(await Promise.all([start('http-mock'), start('admin-api'), start('ws-mock'), start('grpc-mock')])),
+        redis,
+      ];
     }
 
     const containers = await up();
@@ -111,6 +133,9 @@ describe.skipIf(!compose)('docker-compose.yml', () => {
     expect((await fetch(`${mockUrl}/books`)).status).toBe(200);
     const socket = await connect(`${loopback.url('ws-mock:3001')}/ws`);
     expect(await socket.next()).toContain('Welcome to the bookshop');
+    const { call } = connectGrpc(loopback.url('grpc-mock:50051'), DEMO_PROTOS);
+    expect((await call('bookshop.v1.Inventory/Restock', [{}, {}])).reply).toEqual({ deliveries: 2 });
+    expect((await call('bookshop.v1.Inventory/GetBook', { book_id: 'missing' })).status).toBe('NOT_FOUND');
     expect(await storeStubs(adminUrl)).toEqual([201, 201, 201]);
     expect(await callStubs(mockUrl)).toEqual(STORED);
     expect(containers.flatMap(({ complaints }) => complaints)).toEqual([]);

@@ -31,7 +31,7 @@ export interface Running {
 
 const LOOPBACK = '127.0.0.1';
 
-const MOCK_PORTS = { http: 3000, ws: 3001 };
+const MOCK_PORTS = { http: 3000, ws: 3001, grpc: 50051 };
 
 /** Runs containers as local processes, with their hosts, ports and paths mapped to this machine. Lasts one test. */
 export class Loopback {

@@ -2,6 +2,10 @@ import { Module } from '@nestjs/common';
 import { Gate } from './api/gate.js';
 import { ControlPlane } from './control/control-plane.js';
 import { Reloader } from './control/reloader.js';
+import { GrpcStubsController } from './grpc/grpc-stubs.controller.js';
+import { GrpcStubsService } from './grpc/grpc-stubs.service.js';
+import { ProtosController } from './grpc/protos.controller.js';
+import { ProtosService } from './grpc/protos.service.js';
 import { RequestStreams } from './requests/request-streams.js';
 import { RequestsController } from './requests/requests.controller.js';
 import { RequestsService } from './requests/requests.service.js';
@@ -34,6 +38,8 @@ export class ControlPlaneModule {}
     RequestsController,
     BehaviourController,
     WorkspacesController,
+    ProtosController,
+    GrpcStubsController,
     WsEndpointsController,
     WsConnectionsController,
     WsRecordingsController,
@@ -46,6 +52,8 @@ export class ControlPlaneModule {}
     RequestStreams,
     WorkspacesService,
     TransferService,
+    ProtosService,
+    GrpcStubsService,
     WsEndpointsService,
     WsConnectionsService,
   ],

@@ -18,6 +18,8 @@ export interface RunningServer {
   readonly url: string;
   /** The WebSocket mock, without a path. */
   readonly wsUrl: string;
+  /** The gRPC mock, as `http://host:port`. Most clients want `new URL(grpcUrl).host`. */
+  readonly grpcUrl: string;
   readonly adminUrl: string;
   /** For the default workspace. */
   readonly client: MockForgeClient;
@@ -39,6 +41,7 @@ export async function startMockForge({
     Object.entries({
       '--http-port': 0,
       '--ws-port': 0,
+      '--grpc-port': 0,
       '--admin-port': 0,
       '--admin': true,
       '--ephemeral': config.data_dir === undefined,
@@ -53,9 +56,9 @@ export async function startMockForge({
     output: process.stdout,
   });
   const {
-    urls: { http: url = '', ws: wsUrl = '', admin: adminUrl = '' },
+    urls: { http: url = '', ws: wsUrl = '', grpc: grpcUrl = '', admin: adminUrl = '' },
     adminToken: token,
   } = server.runtime;
   const client = new MockForgeClient({ adminUrl, mockUrl: url, wsUrl, token });
-  return { url, wsUrl, adminUrl, client, stop: () => server.stop() };
+  return { url, wsUrl, grpcUrl, adminUrl, client, stop: () => server.stop() };
 }

@@ -10,7 +10,7 @@ import { addConfigFlags } from './config-flags.js';
 const BAD_USAGE = 2;
 
 const program = new Command('mockforge')
-  .description('Mock an API from its OpenAPI document, from routes of your own, or over the admin API.')
+  .description('Mock an API from its OpenAPI document or its protos, from routes of your own, or over the admin API.')
   .version(VERSION)
   .showHelpAfterError('Add --help to see what this command takes.')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : BAD_USAGE));

@@ -40,12 +40,13 @@ export class AdminCaller {
     const { adminUrl = 'http://127.0.0.1:9080', token, timeoutMs = 60_000 } = this.options;
     const headers: Record<string, string> = { 'x-mockforge-workspace': this.workspace };
     if (token !== undefined) headers.authorization = `Bearer ${token}`;
-    if (body !== undefined)
+    if (body instanceof Uint8Array) headers['content-type'] = 'application/octet-stream';
+    else if (body !== undefined)
       headers['content-type'] = typeof body === 'string' ? 'application/yaml' : 'application/json';
     const request = {
       method,
       headers,
-      body: typeof body === 'object' ? stringifyJson(body) : body,
+      body: typeof body === 'object' && !(body instanceof Uint8Array) ? stringifyJson(body) : body,
       signal: signal ?? AbortSignal.timeout(timeoutMs),
     };
     const response = await fetch(`${trimmed(adminUrl)}/api${path}`, request).catch((cause: unknown) => {

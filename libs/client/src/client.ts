@@ -1,5 +1,6 @@
 import { AdminCaller, type ClientOptions, escape, queryOf } from './admin-caller.js';
 import { VerificationError } from './errors.js';
+import { GrpcClient } from './grpc-client.js';
 import type * as Api from './types.js';
 import { WsClient } from './ws-client.js';
 
@@ -9,6 +10,7 @@ export class MockForgeClient {
   /** Where the code under test finds this workspace's mocks. */
   readonly url: string;
   readonly ws: WsClient;
+  readonly grpc: GrpcClient;
   readonly #api: AdminCaller;
 
   constructor(options: ClientOptions = {}) {
@@ -16,6 +18,7 @@ export class MockForgeClient {
     this.workspace = this.#api.workspace;
     this.url = this.#api.scoped(options.mockUrl ?? 'http://127.0.0.1:3000');
     this.ws = new WsClient(this.#api);
+    this.grpc = new GrpcClient(this.#api);
   }
 
   /** A client for a workspace that exists. */

@@ -54,7 +54,7 @@ export interface MockedRoute {
   protocol: string;
   method: string;
   path: string;
-  source: 'file' | 'api' | 'openapi';
+  source: 'file' | 'api' | 'openapi' | 'proto';
   id?: string;
   spec?: string;
   summary?: string;
@@ -65,7 +65,7 @@ export interface RequestFilter {
   protocol?: string;
   method?: string;
   path?: string;
-  /** Such as 404 or `'4xx'`. */
+  /** Such as 404, `'4xx'` or `'NOT_FOUND'`. */
   status?: number | string;
   stage?: string;
   /** The id of a WebSocket connection. */
@@ -89,6 +89,10 @@ export interface RequestEntry {
   method: string;
   path: string;
   status: number;
+  /** In gRPC, such as `NOT_FOUND`. */
+  status_name?: string;
+  /** Ties together the entries of a gRPC call in which the client streams. */
+  grpc?: { call: string };
   stage: string;
   reason: string;
   warnings?: string[];
@@ -171,7 +175,7 @@ export interface Status {
   mode: 'embedded' | 'split';
   version: number;
   uptime_seconds: number;
-  urls: { http?: string; ws?: string };
+  urls: { http?: string; ws?: string; grpc?: string };
   replicas: { id: string; role: string; version: number; current: boolean; url?: string }[];
   trouble?: string;
 }

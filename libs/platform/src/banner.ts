@@ -1,4 +1,5 @@
 import { configFileOf, counted, displayPath, FILES } from '@mockforge/core';
+import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { wsEndpoints } from '@mockforge/ws';
 import type { Runtime } from './runtime.js';
 import { VERSION } from './version.js';
@@ -8,13 +9,15 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
   const { routes, specs } = catalog.layer(FILES);
   const workspaces = [...catalog.workspaces.keys()];
   const stored = (count: (name: string) => number): number => workspaces.reduce((sum, name) => sum + count(name), 0);
-  const stubs = stored((name) => catalog.layer(name).routes.size);
-  const uploads = stored((name) => catalog.layer(name).specs.length);
+  const stubs = stored((name) => catalog.layer(name).routes.size + catalog.layer(name).table(grpcStubs).size);
+  const uploads = stored((name) => catalog.layer(name).specs.length + catalog.layer(name).table(protoSets).sets.length);
   const endpoints = catalog.layer(FILES).table(wsEndpoints).all();
+  const { sets } = catalog.layer(FILES).table(protoSets);
   const file = configFileOf(project.sources);
   const rows: [string, string | false | undefined][] = [
     ['HTTP', urls.http],
     ['WS', urls.ws],
+    ['gRPC', urls.grpc],
     ['Admin', urls.admin],
     ['Redis', redis?.address],
     [
@@ -27,6 +30,7 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
     ]),
     ['Routes', routes.size > 0 && String(routes.size)],
     ...endpoints.map(({ pattern, description }): [string, string] => ['Socket', `${pattern.source}: ${description}`]),
+    ...sets.map(({ name, description }): [string, string] => ['Protos', `${name}: ${description}`]),
     [
       'Stored',
       stubs + uploads + workspaces.length > 1 &&
@@ -34,7 +38,7 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
     ],
     [
       'Mocks',
-      routes.size + specs.length + endpoints.length + stubs + uploads === 0 &&
+      routes.size + specs.length + endpoints.length + sets.length + stubs + uploads === 0 &&
         'none yet: pass --spec FILE, or POST a stub to /api/stubs',
     ],
   ];
@@ -51,6 +55,7 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
     })),
     routes: routes.size,
     ws_endpoints: endpoints.length,
+    grpc_services: sets.flatMap(({ services }) => services).length,
     stubs,
     workspaces: workspaces.length,
   });

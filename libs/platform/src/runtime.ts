@@ -26,7 +26,7 @@ import type { Tracing } from './operations/tracing.js';
 
 /** A port that serves mocks. The server opens it once the definitions have loaded, and closes it first. */
 export interface Listener {
-  readonly name: 'http' | 'ws';
+  readonly name: 'http' | 'ws' | 'grpc';
   /** Gives its URL. */
   open(): Promise<string>;
   /** Lets open requests finish, for a time. */

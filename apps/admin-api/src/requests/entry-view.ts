@@ -1,11 +1,12 @@
 import {
+  addField,
   decodeFormText,
   fieldsToJson,
   type HeaderList,
   type JournalEntry,
   type JsonObject,
   requestOf,
-  addField,
+  statusNameOf,
 } from '@mockforge/core';
 import type { RequestEntry } from './requests.dto.js';
 
@@ -29,6 +30,7 @@ export function entryView(entry: JournalEntry): RequestEntry {
     method: request.method,
     path: request.path,
     status: response.status,
+    status_name: statusNameOf(protocol, response.status),
     ...outcome,
     request: { ...sent, url, query: fieldsToJson(rawQuery, decodeFormText), headers: headersView(request.headers) },
     response: { ...response, headers: headersView(response.headers) },

@@ -1,5 +1,6 @@
 import {
   Field,
+  GRPC_STATUS_NAMES,
   isObject,
   type JsonObject,
   RequestPattern,
@@ -24,7 +25,10 @@ export class RequestFilter {
   path?: string;
 
   @Field(
-    types.matching(/^(0|[1-5](\d\d|[xX]{2})|[1-4]\d{3})$/, 'a status such as 404 or 4xx, or a close code'),
+    types.matching(
+      new RegExp(`^(1?\\d|[1-5](\\d\\d|[xX]{2})|[1-4]\\d{3}|${GRPC_STATUS_NAMES.join('|')})$`),
+      'a status such as 404, 4xx or NOT_FOUND, or a close code',
+    ),
     'Only this status, or this class.',
   )
   status?: string;
@@ -103,8 +107,18 @@ export class RequestEntry {
   @Field(types.text, 'Its path.', { required: true })
   path!: string;
 
-  @Field(count, "The answer's status, or a WebSocket's close code; 0 when the client left first.", { required: true })
+  @Field(
+    count,
+    "The answer's status, or a WebSocket's close code; 0 when the client left first. In gRPC it is the code, and 0 is `OK`.",
+    { required: true },
+  )
   status!: number;
+
+  @Field(types.choice(...GRPC_STATUS_NAMES), "A gRPC status's name.")
+  status_name?: string | undefined;
+
+  @Field(types.map(types.text), 'Where a gRPC client streams: `call` ties its entries together.')
+  grpc?: object | undefined;
 
   @Field(types.text, 'The stage that answered.', { required: true })
   stage!: string;

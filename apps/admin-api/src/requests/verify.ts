@@ -15,6 +15,7 @@ import {
   scopeNames,
   type Workspace,
 } from '@mockforge/core';
+import { compileGrpcDifferences, isOfGrpc, isUnaskedEnd } from '../grpc/verification.js';
 import type { Count, Verdict, Verification } from './requests.dto.js';
 
 const NO_CLIENT = { gone: AbortSignal.abort() };
@@ -38,7 +39,8 @@ export function compileVerification(
   catalog: Catalog,
   workspace: Workspace,
 ): (page: JournalPage) => Verdict {
-  const { path, condition: source, protocol, match } = verification;
+  const { path, condition: source, match } = verification;
+  const protocol = isOfGrpc(verification, workspace) ? 'grpc' : verification.protocol;
   const [least, most] = boundsOf(verification);
   const report = new Report();
   const { env, filesRoot: root } = catalog.settings;
@@ -47,14 +49,16 @@ export function compileVerification(
     path === undefined
       ? undefined
       : compiler.at(verification, 'path', () => new PathPattern(path, { wildcards: true }));
+  const ofGrpc = protocol === 'grpc' ? compileGrpcDifferences(verification, catalog, workspace, report) : undefined;
   const condition =
-    source === undefined
+    source === undefined || ofGrpc
       ? undefined
       : compiler.at(verification, 'condition', (site) => catalog.templates.condition(source, site));
   const matcher = new RequestMatcher(verification, report);
   report.throwIfFailed();
 
   const differencesOf = (request: MockRequest, captures: readonly string[] | undefined): Difference[] => {
+    if (ofGrpc) return ofGrpc(request);
     const differences = matcher.differences(request);
     // A stub for GET also answers HEAD, but a test that expects a GET has not seen one.
     if (request.method === 'HEAD' && matcher.method === 'GET')
@@ -74,13 +78,14 @@ export function compileVerification(
     for (const entry of entries.toReversed()) {
       if (protocol !== undefined && entry.protocol !== protocol) continue;
       const request = requestOf(entry);
+      if (isUnaskedEnd(request, verification.method)) continue;
       const captures = pattern ? pattern.capture(request.segments) : [];
       const differences = captures && differencesOf(request, captures);
       cut ||=
         captures !== undefined &&
         entry.request.body_truncated === true &&
-        (match?.body !== undefined || condition !== undefined);
-      if (differences?.length === 0 && matcher.test(request)) count++;
+        (match?.body !== undefined || source !== undefined);
+      if (differences?.length === 0 && (ofGrpc || matcher.test(request))) count++;
       else if (count < least) {
         const subject = { id: entry.id, method: request.method, path: request.path, url: request.url };
         misses.offer(subject, pattern, request, () => differences ?? differencesOf(request, undefined));

@@ -35,7 +35,11 @@ export class StatusController {
       mode: leader ? 'split' : 'embedded',
       version,
       uptime_seconds: Math.floor((Date.now() - startedAtMs) / 1000),
-      urls: { http: project.config.mock_url ?? urls.http, ws: project.config.ws_url ?? urls.ws },
+      urls: {
+        http: project.config.mock_url ?? urls.http,
+        ws: project.config.ws_url ?? urls.ws,
+        grpc: project.config.grpc_url ?? urls.grpc,
+      },
       replicas: [
         ...(config.role === 'all'
           ? [{ id: 'embedded', role: config.role, version, current: true, url: urls.http }]

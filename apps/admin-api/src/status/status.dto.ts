@@ -10,16 +10,20 @@ export class MockedRoute {
   @Field(types.text, 'Its path, as written.', { required: true })
   path!: string;
 
-  @Field(types.choice('file', 'api', 'openapi'), "A config's route, a stub, or an operation.", { required: true })
+  @Field(
+    types.choice('file', 'api', 'openapi', 'proto'),
+    "A config's route, a stub, an operation, or a method of a proto.",
+    { required: true },
+  )
   source!: string;
 
   @Field(types.text, "A route's id, or an `operationId`.")
   id?: string | undefined;
 
-  @Field(types.text, 'The spec that declares it.')
+  @Field(types.text, 'The spec or the protos that declare it.')
   spec?: string;
 
-  @Field(types.text, "The operation's summary.")
+  @Field(types.text, "The operation's summary, or the method's signature.")
   summary?: string | undefined;
 
   @Field(types.list(types.text), 'The prefixes under which the operation also answers.')

@@ -4,6 +4,7 @@ import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { readShape } from '../api/inputs.js';
 import { ControlPlane } from '../control/control-plane.js';
+import { checkImport, withId } from '../grpc/fitting.js';
 import { completeStub } from '../stubs/stubs.service.js';
 import { WsEndpointsService } from '../ws/ws-endpoints.service.js';
 import { EXPORT_FORMAT, EXPORT_VERSION, WorkspaceExport, workspaceName } from './workspaces.dto.js';
@@ -32,6 +33,8 @@ export class TransferService {
       chaos,
       stubs: [...definitions.of(name, 'route').values()].map(({ value }) => value),
       specs: [...definitions.of(name, 'spec').values()].map(({ value }) => ({ name: value.name, files: value.files })),
+      protos: [...definitions.of(name, 'protos').values()].map(({ value }) => value),
+      grpc_stubs: [...definitions.of(name, 'grpcStub').values()].map(({ value }) => value),
       ws_endpoints: this.wsEndpoints.export(name),
     };
   }
@@ -50,8 +53,12 @@ export class TransferService {
     if (!workspaceName.accepts(name))
       throw new InputError({ message: `A workspace's name must be ${workspaceName.label}.` });
     const stubs = exported.stubs.map(completeStub);
+    const grpcStubs = exported.grpc_stubs.map(withId);
     const { max_stubs: maxStubs, max_specs: maxSpecs } = this.runtime.project.config.limits;
-    if (stubs.length > maxStubs || exported.specs.length > maxSpecs) {
+    if (
+      Math.max(stubs.length, grpcStubs.length) > maxStubs ||
+      Math.max(exported.specs.length, exported.protos.length) > maxSpecs
+    ) {
       throw new InputError({
         message: `A workspace may have ${maxStubs} stubs and ${maxSpecs} specs.`,
         fix: 'Raise limits.max_stubs or limits.max_specs.',
@@ -59,6 +66,9 @@ export class TransferService {
     }
     if (new Set(stubs.map(({ id }) => id)).size < stubs.length)
       throw new InputError({ place: placeOf(exported, 'stubs'), message: 'Two stubs have the same id.' });
+    if (new Set(grpcStubs.map(({ id }) => id)).size < grpcStubs.length)
+      throw new InputError({ place: placeOf(exported, 'grpc_stubs'), message: 'Two gRPC stubs have the same id.' });
+    checkImport(name, exported.protos, grpcStubs, this.runtime.engine.catalog);
     const {
       variables,
       chaos,
@@ -86,6 +96,8 @@ export class TransferService {
         this.control.put(name, 'workspace', '', record),
         ...stubs.map((stub) => this.control.put(name, 'route', stub.id, stub)),
         ...endpoints.map(([id, endpoint]) => this.control.put(name, 'wsEndpoint', id, endpoint)),
+        ...exported.protos.map((protos) => this.control.put(name, 'protos', protos.name, protos)),
+        ...grpcStubs.map((stub) => this.control.put(name, 'grpcStub', stub.id, stub)),
         // The root is never taken from the export: one that named a local file would be trusted as a local file is.
         ...exported.specs.map((spec) =>
           this.control.put(name, 'spec', spec.name, { ...spec, root: uploadUrlOf(spec.name).href }),

@@ -1,4 +1,13 @@
-import { ChaosDefinition, Field, type JsonObject, RouteDefinition, types, WsEndpointDefinition } from '@mockforge/core';
+import {
+  ChaosDefinition,
+  Field,
+  GrpcStubDefinition,
+  type JsonObject,
+  RouteDefinition,
+  types,
+  WsEndpointDefinition,
+} from '@mockforge/core';
+import { ExportedProtos } from '../grpc/grpc.dto.js';
 import { specName } from '../specs/spec.dto.js';
 
 const MAX_TTL_SECONDS = 10 * 365 * 24 * 3600;
@@ -129,6 +138,12 @@ export class WorkspaceExport {
 
   @Field(types.list(types.section(ExportedSpec)), 'Its uploaded specs, oldest first.')
   specs: ExportedSpec[] = [];
+
+  @Field(types.list(types.section(ExportedProtos)), 'Its uploaded protos, compiled, oldest first.')
+  protos: ExportedProtos[] = [];
+
+  @Field(types.list(types.section(GrpcStubDefinition)), 'Its gRPC stubs, oldest first.')
+  grpc_stubs: GrpcStubDefinition[] = [];
 
   @Field(
     types.list(types.section(WsEndpointDefinition)),

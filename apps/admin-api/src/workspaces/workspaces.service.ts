@@ -20,7 +20,7 @@ import type { WorkspaceChange, WorkspaceView } from './workspaces.dto.js';
 
 const SWEEP_INTERVAL_MS = 1000;
 /** What stands for a stub in each protocol. */
-const STUB_KINDS: readonly DefinitionKind[] = ['route', 'wsEndpoint'];
+const STUB_KINDS: readonly DefinitionKind[] = ['route', 'wsEndpoint', 'grpcStub'];
 
 /** The life of workspaces: made, changed, reset, expired, deleted. */
 @Injectable()

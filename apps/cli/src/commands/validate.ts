@@ -1,4 +1,5 @@
 import { type ConfigSources, counted, describeFault, FILES, InputError } from '@mockforge/core';
+import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { OpenApiMock } from '@mockforge/openapi';
 import { catalogPartsOf, Project } from '@mockforge/platform';
 import { MemoryLiveState } from '@mockforge/storage';
@@ -19,6 +20,9 @@ export async function validate(sources: ConfigSources, strict: boolean): Promise
     console.log(`${name}: ${title}, ${counted(operations.length, 'operation')}`);
   for (const { pattern, description } of layer.table(wsEndpoints).all())
     console.log(`WebSocket ${pattern.source}: ${description}`);
+  for (const { name, description } of layer.table(protoSets).sets) console.log(`gRPC ${name}: ${description}`);
+  const stubs = layer.table(grpcStubs).size;
+  if (stubs > 0) console.log(`gRPC: ${counted(stubs, 'stub')}`);
   console.log(
     `Valid: ${counted(specs.length, 'spec')}, ${counted(routes.size, 'route')}, ${counted(warnings.length, 'warning')}.`,
   );

@@ -2,6 +2,7 @@ import type { Json } from '../json/index.js';
 import { Field, types } from '../shapes/index.js';
 import { ChaosDefinition } from './chaos-definition.js';
 import { address } from './common-types.js';
+import { GrpcConfig } from './grpc-config.js';
 import { CoreConfig, HttpConfig, routeList } from './http-config.js';
 import { EnvConfig, FilesConfig, JournalConfig, LimitsConfig, OutboundConfig } from './limits-config.js';
 import {
@@ -16,7 +17,7 @@ import type { RouteDefinition } from './route-definition.js';
 import { WebSocketConfig } from './ws-config.js';
 import { wsUrl } from './ws-definition.js';
 
-export const ROLES = ['all', 'http', 'ws', 'admin'] as const;
+export const ROLES = ['all', 'http', 'ws', 'grpc', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
 
 /** Every setting. The file's keys, the flags, the variables, the JSON Schema and the reference page all come from here. */
@@ -59,6 +60,11 @@ export class Config {
   @Field(wsUrl, 'Tells the `admin` role where the WebSocket mock is.', { env: ['MOCKFORGE_WS_URL'] })
   ws_url?: string;
 
+  @Field(types.matching(/^https?:\/\/\S+$/, 'an http or https URL'), 'Tells the `admin` role where the gRPC mock is.', {
+    env: ['MOCKFORGE_GRPC_URL'],
+  })
+  grpc_url?: string;
+
   @Field(types.section(HttpConfig), 'The HTTP mock.')
   http = new HttpConfig();
 
@@ -67,6 +73,9 @@ export class Config {
 
   @Field(types.section(WebSocketConfig), 'The WebSocket mock. It starts when any key here is given.')
   websocket = new WebSocketConfig();
+
+  @Field(types.section(GrpcConfig), 'The gRPC mock. It starts when any key here is given, or `./proto` exists.')
+  grpc = new GrpcConfig();
 
   @Field(types.section(CoreConfig), 'What all protocols share.')
   core = new CoreConfig();

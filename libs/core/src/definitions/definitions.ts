@@ -1,6 +1,7 @@
-import type { ChaosDefinition, RouteDefinition } from '../config/index.js';
+import type { ChaosDefinition, GrpcStubDefinition, RouteDefinition } from '../config/index.js';
 import type { JsonObject } from '../json/index.js';
 import type { MockSettings } from '../workspaces/index.js';
+import type { ProtosDefinition } from './protos-definition.js';
 import type { SpecDefinition } from './spec-definition.js';
 import type { LoadedWsEndpoint, WsRecording } from './ws-definitions.js';
 
@@ -38,6 +39,10 @@ export interface DefinitionValues {
   wsEndpoint: LoadedWsEndpoint;
   /** By the id of its connection. */
   wsRecording: WsRecording;
+  /** By name. */
+  protos: ProtosDefinition;
+  /** By id. */
+  grpcStub: GrpcStubDefinition;
 }
 
 export type DefinitionKind = keyof DefinitionValues;

@@ -1,4 +1,5 @@
 export * from './definition-set.js';
 export * from './definitions.js';
+export type * from './protos-definition.js';
 export type * from './spec-definition.js';
 export type * from './ws-definitions.js';

@@ -9,7 +9,7 @@ import {
   type Protocol,
 } from '../messages/index.js';
 import type { Mask } from '../secrets/index.js';
-import type { Traffic, WsDetails } from './traffic.js';
+import type { GrpcDetails, Traffic, WsDetails } from './traffic.js';
 
 export interface JournalMessage {
   /** Names and values in turn. */
@@ -36,6 +36,7 @@ export interface JournalEntry {
   readonly reason: string;
   readonly warnings?: readonly string[] | undefined;
   readonly ws?: WsDetails | undefined;
+  readonly grpc?: GrpcDetails | undefined;
   readonly request: JournalMessage & { readonly method: string; readonly path: string; readonly search: string };
   readonly response: JournalMessage & { readonly status: number };
 }
@@ -86,6 +87,7 @@ export function toJournalEntry(traffic: Traffic, id: string, maxBodyBytes: numbe
     reason: hide(traffic.reason),
     warnings: traffic.warnings?.map(hide),
     ws: traffic.ws,
+    grpc: traffic.grpc,
     request: {
       method: request.method,
       path: hide(request.path),

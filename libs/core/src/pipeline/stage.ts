@@ -6,7 +6,19 @@ export type Handler = (exchange: Exchange) => MaybePromise<MockResponse>;
 
 /** What can answer. On a WebSocket connection that is a part of its endpoint, or the admin API. */
 export type StageName =
-  'cors' | 'health' | 'chaos' | 'stub' | 'openapi' | 'miss' | 'echo' | 'replay' | 'rule' | 'proxy' | 'admin';
+  | 'cors'
+  | 'health'
+  | 'chaos'
+  | 'stub'
+  | 'openapi'
+  | 'miss'
+  | 'echo'
+  | 'replay'
+  | 'rule'
+  | 'proxy'
+  | 'admin'
+  | 'proto'
+  | 'reflection';
 
 /**
  * One step of the pipeline. Its handler answers, or passes the exchange to `next`, and may then change what comes back.

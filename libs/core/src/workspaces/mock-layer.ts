@@ -11,7 +11,7 @@ export type MockSummary = {
   readonly protocol: Protocol;
   readonly method: string;
   readonly path: string;
-  readonly source: 'file' | 'api' | 'openapi';
+  readonly source: 'file' | 'api' | 'openapi' | 'proto';
   /** A route's id or an `operationId`. */
   readonly id?: string | undefined;
   readonly spec?: string;

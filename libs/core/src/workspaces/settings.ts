@@ -25,6 +25,7 @@ export interface MockSettings {
   readonly chaos: ChaosDefinition;
   readonly journal: JournalConfig;
   readonly websocket: WebSocketSettings;
+  readonly grpc: { readonly maxMessageBytes: number; readonly maxCalls: number };
   readonly outbound: {
     readonly timeoutMs: number;
     /** `outbound.allow`. */
@@ -32,15 +33,16 @@ export interface MockSettings {
     /** Where the admin role has been told that the mocks are. */
     readonly mockUrls: readonly string[];
   };
-  /** What the paths in the config's routes count from. */
+  /** What the paths in the config's routes and gRPC stubs count from. */
   readonly directory: string;
 }
 
 export function mockSettingsOf(config: Config, environment: Environment): MockSettings {
-  const { seed, http, files, env, limits, chaos, journal, routes, websocket, outbound } = config;
+  const { seed, http, files, env, limits, chaos, journal, routes, websocket, grpc, outbound } = config;
   const shared = fieldsOf(WebSocketSettings).map(
     ({ key }) => [key, websocket[key as keyof WebSocketSettings]] as const,
   );
+  const written = routes[0] ?? grpc.stubs[0] ?? grpc.overrides[0];
   return {
     seed,
     basePath: http.base_path,
@@ -55,11 +57,12 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
     chaos,
     journal,
     websocket: Object.assign(new WebSocketSettings(), Object.fromEntries(shared)),
+    grpc: { maxMessageBytes: grpc.max_message_bytes, maxCalls: grpc.max_calls },
     outbound: {
       timeoutMs: outbound.timeout_ms,
       allow: outbound.allow,
-      mockUrls: [config.mock_url, config.ws_url].filter((url) => url !== undefined),
+      mockUrls: [config.mock_url, config.ws_url, config.grpc_url].filter((url) => url !== undefined),
     },
-    directory: path.resolve((routes[0] && originOf(routes[0])?.directory) ?? '.'),
+    directory: path.resolve((written && originOf(written)?.directory) ?? '.'),
   };
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { type CatalogParts, type Config, Keyring, type KeySource, type LiveState, systemClock } from '@mockforge/core';
 import { fakerFunctions } from '@mockforge/data';
+import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { OpenApiMock, openSpec } from '@mockforge/openapi';
 import { KeyFile } from '@mockforge/storage';
 import { wsEndpoints } from '@mockforge/ws';
@@ -30,7 +31,7 @@ export function catalogPartsOf(config: Config, liveState: LiveState): CatalogPar
     keyring: keyringOf(config),
     liveState,
     libraries: [fakerFunctions],
-    kinds: [wsEndpoints],
+    kinds: [wsEndpoints, protoSets, grpcStubs],
     compileSpec: (definition, settings, templates, report) =>
       new OpenApiMock(openSpec(definition, report), settings, templates),
   };

@@ -15,10 +15,11 @@ import {
   Report,
   type RouteDefinition,
 } from '@mockforge/core';
+import { configuredStubs, GrpcMocks, grpcStubs, loadConfiguredProtos } from '@mockforge/grpc';
 import { defaultSpecName, loadSpec } from '@mockforge/openapi';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
 import { loadConfiguredEndpoints } from '@mockforge/ws';
-import { isReplica, loadRoleConfig, wantsWebSocket } from './role-config.js';
+import { isReplica, loadRoleConfig, wantsGrpc, wantsWebSocket } from './role-config.js';
 import { loadTls, type TlsFiles } from './tls.js';
 
 /** Changes whenever a file is written, replaced, made or removed. */
@@ -37,6 +38,7 @@ export class Project {
   readonly settings: MockSettings;
   tls: TlsFiles | undefined;
   readonly #routeIds = new Set<string>();
+  #protosFailed = false;
 
   private constructor(
     readonly sources: ConfigSources,
@@ -65,6 +67,10 @@ export class Project {
       this.definitions.map((put) => ({ put })),
       this.report,
     )();
+    const files = catalog.layer(FILES);
+    // Against protos that did not load, every stub would be at fault.
+    for (const stub of this.#protosFailed ? [] : files.table(grpcStubs).all())
+      new GrpcMocks([files]).check(stub, this.report);
     return catalog;
   }
 
@@ -93,9 +99,19 @@ export class Project {
       }
     }
     await outbound.close();
+    if (wantsGrpc(config)) await this.#loadGrpc(access);
     if (!wantsWebSocket(config)) return;
     for (const [id, endpoint] of await loadConfiguredEndpoints(config.websocket, access, report))
       this.#add('wsEndpoint', id, endpoint);
+  }
+
+  async #loadGrpc(access: Parameters<typeof loadConfiguredProtos>[1]): Promise<void> {
+    const { config, report } = this;
+    const faultsBefore = report.errors.length;
+    for (const protos of await loadConfiguredProtos(config.grpc, access, report))
+      this.#add('protos', protos.name, protos);
+    this.#protosFailed = report.errors.length > faultsBefore;
+    for (const [id, stub] of configuredStubs(config.grpc, report)) this.#add('grpcStub', id, stub);
   }
 
   #addRoute(route: RouteDefinition, index: number): void {

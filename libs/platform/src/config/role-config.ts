@@ -1,6 +1,8 @@
+import { statSync } from 'node:fs';
 import {
   type Config,
   type ConfigSources,
+  DEFAULT_PROTO_DIR,
   jsonEquals,
   loadConfig,
   originOf,
@@ -12,7 +14,7 @@ import {
 
 /** Settings that belong to one process. They take effect at its start, and are all that a replica takes. */
 const OF_THE_PROCESS =
-  /^(host|role|data_dir|ephemeral|http\.port|websocket\.(enabled|host|port)|(admin|tls|logging|redis|encryption|tracing)\..*|limits\.(max_header_bytes|(request|shutdown)_timeout_ms))$/;
+  /^(host|role|data_dir|ephemeral|http\.port|websocket\.(enabled|host|port)|grpc\.(enabled|port)|(admin|tls|logging|redis|encryption|tracing)\..*|limits\.(max_header_bytes|(request|shutdown)_timeout_ms))$/;
 
 export const isReplica = ({ role }: Config): boolean => role !== 'all' && role !== 'admin';
 
@@ -22,6 +24,16 @@ export const wantsWebSocket = ({ websocket, ws_url: url }: Config): boolean =>
 
 export const servesWebSocket = (config: Config): boolean =>
   config.role === 'ws' || (config.role === 'all' && wantsWebSocket(config));
+
+/** Whether anything asks for the gRPC mock, in this process or in another. */
+export const wantsGrpc = ({ grpc, grpc_url: url }: Config): boolean =>
+  grpc.enabled ??
+  (originOf(grpc) !== undefined ||
+    url !== undefined ||
+    statSync(DEFAULT_PROTO_DIR, { throwIfNoEntry: false })?.isDirectory() === true);
+
+export const servesGrpc = (config: Config): boolean =>
+  config.role === 'grpc' || (config.role === 'all' && wantsGrpc(config));
 
 function holderOf(config: Config, { keys }: Setting): Record<string, unknown> {
   return keys.slice(0, -1).reduce<unknown>((at, key) => (at as Record<string, unknown>)[key], config) as Record<
@@ -36,7 +48,9 @@ const valueOf = (config: Config, setting: Setting): unknown => holderOf(config, 
 export function keysNeedingRestart(running: Config, loaded: Config): string[] {
   const changed = settingsOf().filter((setting) => !jsonEquals(valueOf(running, setting), valueOf(loaded, setting)));
   const keys = changed.map(({ keys }) => keys.join('.')).filter((key) => OF_THE_PROCESS.test(key) || key === 'watch');
-  return servesWebSocket(running) === servesWebSocket(loaded) ? keys : [...keys, 'websocket'];
+  if (servesWebSocket(running) !== servesWebSocket(loaded)) keys.push('websocket');
+  if (servesGrpc(running) !== servesGrpc(loaded)) keys.push('grpc');
+  return keys;
 }
 
 /** Loads the config as the process's role may see it: a replica reads no file unless it is told to. */
@@ -66,6 +80,12 @@ export async function loadRoleConfig(sources: ConfigSources, report: Report): Pr
     report.error({
       place: placeOf(config.websocket, 'enabled'),
       message: 'The role ws is the WebSocket mock, so that cannot be off.',
+    });
+  }
+  if (config.role === 'grpc' && config.grpc.enabled === false) {
+    report.error({
+      place: placeOf(config.grpc, 'enabled'),
+      message: 'The role grpc is the gRPC mock, so that cannot be off.',
     });
   }
   for (const setting of isReplica(config) ? settingsOf() : []) {

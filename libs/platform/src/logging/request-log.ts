@@ -1,4 +1,11 @@
-import { headerIn, outcomeOf, type Traffic, type TrafficObserver } from '@mockforge/core';
+import {
+  GRPC_STREAM_END,
+  headerIn,
+  outcomeOf,
+  statusNameOf,
+  type Traffic,
+  type TrafficObserver,
+} from '@mockforge/core';
 import { type Logger, printable } from './logger.js';
 import { loggedHeaders, loggedUrl } from './redaction.js';
 
@@ -12,8 +19,10 @@ const WS_TITLES: Readonly<Record<string, string>> = {
   CLOSE: 'WebSocket close',
 };
 
-const isRoutineMessage = ({ request: { method }, ws }: Traffic): boolean =>
-  (method === 'MESSAGE' || method === 'SEND') && !ws?.error;
+function isRoutineMessage({ request: { method }, response, ws, grpc, stage, warnings }: Traffic): boolean {
+  if (grpc) return stage === 'reflection' || (method !== GRPC_STREAM_END && response.status === 0 && !warnings);
+  return (method === 'MESSAGE' || method === 'SEND') && !ws?.error;
+}
 
 function titleOf(traffic: Traffic): string {
   const { protocol, method } = traffic.request;
@@ -38,7 +47,7 @@ export class RequestLog implements TrafficObserver {
   observe(traffic: Traffic): void {
     if (!this.#all && !(traffic.warnings && this.logger.shows('warn'))) return;
     // One connection can carry thousands of messages a second.
-    if (traffic.ws && !this.#verbose && isRoutineMessage(traffic)) return;
+    if ((traffic.ws ?? traffic.grpc) && !this.#verbose && isRoutineMessage(traffic)) return;
     if (this.#queue.push(traffic) === MAX_BATCH) setImmediate(() => this.flush());
     this.#timer ??= setTimeout(() => this.flush(), BATCH_INTERVAL_MS);
   }
@@ -60,7 +69,10 @@ export class RequestLog implements TrafficObserver {
     const { request, response, stage, warnings, mask } = traffic;
     const quote = JSON.stringify;
     const error = headerIn(response.headers, 'x-mockforge-error');
+    const statusName = statusNameOf(request.protocol, response.status);
     const extras =
+      (statusName === undefined ? '' : `,"status_name":"${statusName}"`) +
+      (traffic.grpc ? `,"call":"${traffic.grpc.call}"` : '') +
       (error === undefined ? '' : `,"error":${quote(error)}`) +
       (traffic.ws ? `,"connection":"${traffic.ws.connection}"` : '') +
       (warnings ? `,"warnings":${quote(mask ? warnings.map(mask) : warnings)}` : '') +
@@ -75,7 +87,7 @@ export class RequestLog implements TrafficObserver {
   #prettyLine(traffic: Traffic): string {
     const { request, response, stage, warnings = [], mask } = traffic;
     const { logger } = this;
-    const { status } = response;
+    const status = statusNameOf(request.protocol, response.status) ?? response.status;
     const colour = status === 0 ? 'red' : OUTCOME_COLOURS[outcomeOf(traffic)];
     const workspace = request.workspace === 'default' ? '' : `[${request.workspace}] `;
     const time = new Date(traffic.startedAtMs).toTimeString().slice(0, 8);
@@ -86,7 +98,7 @@ export class RequestLog implements TrafficObserver {
         printable(`${name}: ${value}`),
       ),
     ];
-    const subject = request.protocol === 'ws' ? titleOf(traffic) : request.method;
+    const subject = { http: request.method, ws: titleOf(traffic), grpc: 'gRPC' }[request.protocol];
     const asked = printable(`${workspace}${subject} ${loggedUrl(traffic)}`);
     const line = `${logger.paint('dim', time)} ${logger.paint(colour, String(status || '---'))} ${asked}  ${logger.paint('dim', outcome)}`;
     return `${[line, ...notes].join('\n             ')}\n`;

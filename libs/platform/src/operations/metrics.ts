@@ -1,10 +1,12 @@
-import { type Engine, type Traffic, type TrafficObserver } from '@mockforge/core';
+import { type Engine, GRPC_STREAM_END, statusNameOf, type Traffic, type TrafficObserver } from '@mockforge/core';
+import { grpcStubs } from '@mockforge/grpc';
 import type { Registry } from 'prom-client';
 
 const BUCKETS_SECONDS = [0.0005, 0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 10];
 const METHODS = new Set([
   ...['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'],
   ...['CONNECT', 'MESSAGE', 'SEND', 'CLOSE'],
+  GRPC_STREAM_END,
 ]);
 /** From here on a close code is of a client's choosing, so only its thousand is a label. */
 const FIRST_PRIVATE_CLOSE_CODE = 3000;
@@ -15,7 +17,7 @@ interface Series {
     readonly protocol: string;
     readonly stage: string;
     readonly method: string;
-    readonly status: number;
+    readonly status: number | string;
   };
   /** How many fell into each bucket, and then beyond the last. */
   readonly counts: number[];
@@ -26,7 +28,7 @@ const total = (counts: readonly number[]): number => counts.reduce((sum, count) 
 
 /** Counts traffic in plain numbers; `prom-client` is loaded, and does the formatting, on the first scrape. */
 export class Metrics implements TrafficObserver {
-  readonly #series = new Map<number, Series[]>();
+  readonly #series = new Map<number | string, Series[]>();
   readonly #gauges: Parameters<Metrics['addGauge']>[] = [];
   #registry: Promise<Registry> | undefined;
 
@@ -42,7 +44,7 @@ export class Metrics implements TrafficObserver {
 
   observe({ request, response: { status: exact }, stage, durationMs }: Traffic): void {
     const { protocol } = request;
-    const status = exact < FIRST_PRIVATE_CLOSE_CODE ? exact : exact - (exact % 1000);
+    const status = statusNameOf(protocol, exact) ?? (exact < FIRST_PRIVATE_CLOSE_CODE ? exact : exact - (exact % 1000));
     const method = METHODS.has(request.method) ? request.method : 'OTHER';
     let peers = this.#series.get(status);
     if (!peers) this.#series.set(status, (peers = []));
@@ -97,7 +99,11 @@ export class Metrics implements TrafficObserver {
     gauge('mockforge_definitions_version', 'The last commit that this process serves.', () => engine.version);
     gauge('mockforge_workspaces', 'Workspaces.', () => engine.catalog.workspaces.size);
     gauge('mockforge_stubs', 'Stubs in all workspaces.', () =>
-      total([...engine.catalog.workspaces.keys()].map((name) => engine.catalog.layer(name).routes.size)),
+      total(
+        [...engine.catalog.workspaces.keys()].map(
+          (name) => engine.catalog.layer(name).routes.size + engine.catalog.layer(name).table(grpcStubs).size,
+        ),
+      ),
     );
     for (const each of this.#gauges) gauge(...each);
     if (redisConnected)

@@ -18,10 +18,31 @@ const EXPORT_TIMEOUT_MS = 3000;
 
 const HEADERS: TextMapGetter<Traffic> = { keys: () => [], get: ({ request }, name) => request.header(name) };
 
-function protocolAttributes({ request: { protocol, method }, response: { status }, ws }: Traffic): Attributes {
+function protocolAttributes({
+  request: { protocol, method, path },
+  response: { status },
+  ws,
+  grpc,
+}: Traffic): Attributes {
   if (protocol === 'http') return { 'http.request.method': method, 'http.response.status_code': status };
+  if (protocol === 'grpc') {
+    const [, service, name] = path.split('/');
+    return {
+      'rpc.system': 'grpc',
+      'rpc.service': service,
+      'rpc.method': name,
+      'rpc.grpc.status_code': status,
+      'mockforge.call': grpc?.call,
+    };
+  }
   const code = method === 'CLOSE' ? 'mockforge.close_code' : 'http.response.status_code';
   return { 'network.protocol.name': 'websocket', 'mockforge.connection': ws?.connection, [code]: status };
+}
+
+/** Collectors group spans by name, so a method that a client has made up does not become one. */
+function spanNameOf({ request: { protocol, method, path }, stage }: Traffic): string {
+  if (protocol !== 'grpc') return method;
+  return stage === 'miss' || stage === 'listener' ? 'grpc' : path.slice(1);
 }
 
 /** One server span for each exchange, as a child of the client's `traceparent`. Import it only when it is wanted. */
@@ -53,7 +74,7 @@ export class Tracing implements TrafficObserver {
     };
     const parent = this.#propagator.extract(ROOT_CONTEXT, traffic, HEADERS);
     const span = this.#tracer.startSpan(
-      request.method,
+      spanNameOf(traffic),
       { kind: SpanKind.SERVER, startTime: startedAtMs, attributes },
       parent,
     );

@@ -1,0 +1,1 @@
+export * from './grpc-mock.module.js';

@@ -1,0 +1,154 @@
+import { randomUUID } from 'node:crypto';
+import {
+  Body,
+  DEFAULT_WORKSPACE,
+  GRPC_STATUS,
+  GRPC_STREAM_END,
+  headerIn,
+  type Json,
+  messageOf,
+  MockRequest,
+  Refusal,
+  type Workspace,
+  WORKSPACE_HEADER,
+} from '@mockforge/core';
+import { GrpcMocks } from '../grpc-mocks.js';
+import type { Method } from '../protos/method.js';
+import { Conversation, type Requests, type Turn } from './conversation.js';
+import { Entry } from './entry.js';
+import { GrpcExchange } from './exchange.js';
+import { OK, refusalStatus, type Status, StatusError } from './status.js';
+import type { CallHost, Wire } from './wire.js';
+
+const refused = (code: number, refusal: Refusal): StatusError => new StatusError(refusalStatus(refusal, code));
+
+/** One call from its metadata to its status. It reads the client's messages, and sees that each is journalled. */
+export class GrpcCall implements Requests {
+  readonly #workspaceName: string;
+  readonly #startedAt = performance.now();
+  #method: Method | undefined;
+  /** Set when the client streams. */
+  #id: string | undefined;
+  #entry: Entry | undefined;
+  #count = 0;
+
+  constructor(
+    private readonly wire: Wire,
+    private readonly host: CallHost,
+  ) {
+    this.#workspaceName = headerIn(wire.metadata, WORKSPACE_HEADER) ?? DEFAULT_WORKSPACE;
+  }
+
+  /** Never rejects. */
+  async run(): Promise<void> {
+    const { wire, host } = this;
+    let status: Status;
+    try {
+      host.admit();
+      const catchingUp = host.engine.catchUp?.();
+      if (catchingUp) await catchingUp;
+      const method = (this.#method = this.#findMethod());
+      if (method.streamsRequests) this.#id = randomUUID();
+      status = await new Conversation(this, wire, method, host.liveState, host.serviceAt(wire.path)).run();
+    } catch (error) {
+      status = this.#statusOf(error);
+    }
+    wire.end(status);
+    this.#finishEntry(wire.abortedWith ?? status);
+  }
+
+  async only(): Promise<Turn> {
+    const bytes = await this.wire.read();
+    if (bytes && !(await this.wire.read())) return this.#turnOf(bytes);
+    const detail = `${this.wire.path} takes one request message, and got ${bytes ? 'more' : 'none'}.`;
+    throw refused(GRPC_STATUS.UNIMPLEMENTED, new Refusal('malformed_request', detail));
+  }
+
+  async next(): Promise<Turn | undefined> {
+    this.#finishEntry(OK);
+
+    const bytes = await this.wire.read();
+    if (!bytes) return undefined;
+    await this.host.engine.catchUp?.();
+    return this.#turnOf(bytes);
+  }
+
+  end(): Turn {
+    const entry = this.#beginEntry(GRPC_STREAM_END, Body.EMPTY);
+    const { codec, descriptor } = this.#method as Method;
+    return this.#turn(entry, codec.empty(descriptor.input));
+  }
+
+  /** Looked up for each message, so that a stream sees the stubs, the clock and the chaos of the moment. */
+  get #workspace(): Workspace {
+    return this.host.engine.catalog.workspace(this.#workspaceName);
+  }
+
+  #findMethod(): Method {
+    const mocks = new GrpcMocks(this.#workspace.layers);
+    const method = mocks.method(this.wire.path);
+    if (method) return method;
+    const [, service = '', ...name] = this.wire.path.split('/');
+    const { message, fix } = mocks.explainMiss(service, name.join('/'));
+    this.#beginEntry('POST', Body.EMPTY).answeredBy('miss', '');
+    throw refused(GRPC_STATUS.UNIMPLEMENTED, new Refusal('no_match', `${message} ${fix}`));
+  }
+
+  #decode(bytes: Buffer, warnings: string[]): Json {
+    const { codec, descriptor } = this.#method as Method;
+    try {
+      return codec.decode(descriptor.input, bytes, (warning) => warnings.push(warning));
+    } catch (error) {
+      this.#beginEntry('POST', new Body(Buffer.from(bytes), undefined));
+      const detail = `The message is not a ${descriptor.input.typeName} (${messageOf(error)}). Do both sides have the same protos?`;
+      throw refused(GRPC_STATUS.INTERNAL, new Refusal('malformed_request', detail));
+    }
+  }
+
+  #turnOf(bytes: Buffer): Turn {
+    const warnings: string[] = [];
+    const message = this.#decode(bytes, warnings);
+    const entry = this.#beginEntry('POST', new Body(Buffer.from(JSON.stringify(message)), 'application/json'));
+    for (const warning of warnings.slice(0, 3)) entry.warn(warning);
+    this.#count++;
+    return this.#turn(entry, message);
+  }
+
+  #turn(entry: Entry, message: Json): Turn {
+    const { input } = (this.#method as Method).descriptor;
+    const exchange = new GrpcExchange(entry.request, this.#workspace, this.wire, input, message);
+    exchange.messageCount = this.#count;
+    return { exchange, entry };
+  }
+
+  #beginEntry(method: string, body: Body): Entry {
+    const { path, metadata } = this.wire;
+    const request = new MockRequest('grpc', this.#workspaceName, method, path, '', metadata, body);
+    const workspace = this.host.engine.catalog.workspaces.get(this.#workspaceName);
+    return (this.#entry = new Entry(request, workspace, this.#id === undefined ? this.#startedAt : performance.now()));
+  }
+
+  #finishEntry(status: Status): void {
+    const entry = this.#entry;
+    if (!entry) return;
+    this.#entry = undefined;
+
+    // A tool's look at the schema is not something that the code under test has sent.
+    const isReflection = this.#method !== undefined && this.wire.path.startsWith('/grpc.reflection.');
+    if (isReflection) entry.stage = 'reflection';
+    const traffic = entry.toTraffic(status, this.#method?.streamsReplies ?? false, this.#id);
+    this.host.observe(traffic, isReflection ? undefined : entry.workspace);
+  }
+
+  #statusOf(error: unknown): Status {
+    const entry = this.#entry ?? this.#beginEntry(this.#id === undefined ? 'POST' : GRPC_STREAM_END, Body.EMPTY);
+    let status = this.wire.abortedWith ?? (error instanceof StatusError ? error.status : undefined);
+    if (!status && !(error instanceof Refusal)) this.host.bug(error);
+    status ??= refusalStatus(
+      error instanceof Refusal ? error : new Refusal('internal_error', "The server's log has the cause."),
+    );
+    if (entry.stage !== 'chaos' || this.wire.abortedWith)
+      entry.reason = entry.reason === '' ? status.message : `${entry.reason}: ${status.message}`;
+    return status;
+  }
+}

@@ -1,0 +1,13 @@
+export { GrpcCall } from './calls/call.js';
+export { grpcScopeNames } from './calls/exchange.js';
+export * from './calls/journal-matcher.js';
+export { refusalStatus, type Status, StatusError } from './calls/status.js';
+export type * from './calls/wire.js';
+export * from './grpc-mocks.js';
+export * from './kinds.js';
+export * from './loading/configured.js';
+export * from './loading/uploaded-protos.js';
+export type { Method } from './protos/method.js';
+export { ProtoSet } from './protos/proto-set.js';
+export * from './services/reflection.js';
+export { Stub } from './stubs/stub.js';

@@ -1,0 +1,44 @@
+import type { DescField, DescMessage } from '@bufbuild/protobuf';
+import { isObject, type Json, type JsonObject, type NameTree, parseNumber, setMember } from '@mockforge/core';
+import { type Element, fieldsByName, isLong, mapElements, recordOf, scalarOf, spellingsOf } from './fields.js';
+
+/** Adds a member that can be asked for by name, and is not part of the object when that is inserted whole. */
+export function addAlias(object: object, name: string, value: unknown): void {
+  if (!Object.hasOwn(object, name)) Object.defineProperty(object, name, { value });
+}
+
+export const viewOfField = (field: DescField, value: Json): Json =>
+  mapElements(field, value, (item) => viewOf(field, item));
+
+/** ProtoJSON as templates and conditions see it: fields under both spellings, and 64-bit integers as numbers. */
+export function viewOf(element: Element, value: Json): Json {
+  if (typeof value === 'string') return isLong(scalarOf(element)) && /^-?\d+$/.test(value) ? parseNumber(value) : value;
+  const record = recordOf(element);
+  if (!record || !isObject(value)) return value;
+  const fields = fieldsByName(record);
+  const view: JsonObject = {};
+  for (const [key, held = null] of Object.entries(value)) {
+    const field = fields.get(key);
+    const seen = field ? viewOfField(field, held) : held;
+    setMember(view, field?.jsonName ?? key, seen);
+    if (field && field.name !== field.jsonName) addAlias(view, field.name, seen);
+  }
+  return view;
+}
+
+const trees = new WeakMap<DescMessage, NameTree>();
+
+/** The names in the view of a message. The tree of a recursive one leads back into itself. */
+export function namesIn(element: Element): NameTree {
+  const record = recordOf(element);
+  if (!record) return true;
+  const known = trees.get(record);
+  if (known) return known;
+  const tree: Record<string, NameTree> = {};
+  trees.set(record, tree);
+  for (const field of record.fields) {
+    const inner = field.fieldKind === 'message' ? namesIn(field) : true;
+    for (const name of spellingsOf(field)) setMember(tree, name, inner);
+  }
+  return tree;
+}
