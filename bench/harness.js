@@ -48,7 +48,7 @@ export async function launch(argv, port, { pinned = false } = {}) {
     return once(socket, 'connect').finally(() => socket.destroy());
   });
   const peakMb = () => Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024;
-  return { url: `http://127.0.0.1:${port}`, peakMb, stop: () => (child.kill('SIGKILL'), exited) };
+  return { pid: child.pid, url: `http://127.0.0.1:${port}`, peakMb, stop: () => (child.kill('SIGKILL'), exited) };
 }
 
 export async function mockforge(args, options) {
@@ -63,7 +63,7 @@ export async function mockforge(args, options) {
     adminPort,
     ...args,
   ];
-  const server = await launch(argv, args.includes('admin') ? adminPort : httpPort, options);
+  const server = await launch(argv, options?.readyPort ?? (args.includes('admin') ? adminPort : httpPort), options);
   return { ...server, adminUrl: `http://127.0.0.1:${adminPort}` };
 }
 
