@@ -124,12 +124,12 @@ test('--watch sees a file that is added, changed, broken and removed', async () 
 });
 
 describe('an upload', async () => {
-  const files = { 'shared/common/types.proto': TYPES, 'secret.proto': TYPES };
+  const files = { 'imports/common/types.proto': TYPES, 'secret.proto': TYPES };
   const server = await serveProtos(
     { 'local.proto': service('local') },
-    { config: { files: { root: 'shared' } }, files, args: ['--ephemeral'] },
+    { config: { files: { root: 'imports' } }, files, args: ['--ephemeral'] },
   );
-  symlinkSync('../secret.proto', path.join(server.cwd, 'shared/link.proto'));
+  symlinkSync('../secret.proto', path.join(server.cwd, 'imports/link.proto'));
   const api = clientOf(server);
 
   test('may be one proto, several, a form or a descriptor set', async () => {
