@@ -11,6 +11,8 @@ import { RequestsController } from './requests/requests.controller.js';
 import { RequestsService } from './requests/requests.service.js';
 import { SpecsController } from './specs/specs.controller.js';
 import { SpecsService } from './specs/specs.service.js';
+import { StateMachinesController } from './state-machines/state-machines.controller.js';
+import { StateMachinesService } from './state-machines/state-machines.service.js';
 import { StatusController } from './status/status.controller.js';
 import { StubsController } from './stubs/stubs.controller.js';
 import { StubsService } from './stubs/stubs.service.js';
@@ -38,6 +40,7 @@ export class ControlPlaneModule {}
     RequestsController,
     BehaviourController,
     WorkspacesController,
+    StateMachinesController,
     ProtosController,
     GrpcStubsController,
     WsEndpointsController,
@@ -52,6 +55,7 @@ export class ControlPlaneModule {}
     RequestStreams,
     WorkspacesService,
     TransferService,
+    StateMachinesService,
     ProtosService,
     GrpcStubsService,
     WsEndpointsService,

@@ -49,7 +49,7 @@ export function addConfigFlags(
       type.repeats ? [...((flags.get(long) ?? []) as Json[]), text] : type.fromText(text);
     command
       .addOption(optionOf(setting, flag))
-      .on(`option:${long.slice(2)}`, (text?: string) => take(text === undefined ? true : read(text)));
+      .on(`option:${long.slice(2)}`, (text?: string | null) => take(typeof text === 'string' ? read(text) : true));
     if (flag.includes('<')) continue;
     const negation = new Option(`--no-${long.slice(2)}`, `The opposite of ${long}.`).hideHelp(
       setting.defaultValue !== true,

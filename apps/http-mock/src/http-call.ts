@@ -8,20 +8,24 @@ import {
   isStreamBody,
   type MockRequest,
   type MockResponse,
+  type ProxyTarget,
   Refusal,
   refusalResponse,
   withCorsHeaders,
 } from '@mockforge/core';
 import type { Runtime } from '@mockforge/platform';
-import { readBody, tooLarge } from './read-body.js';
+import { discardBody, readBody, tooLarge } from './read-body.js';
+import { StreamedUpload } from './streamed-upload.js';
 import { writeResponse } from './write-response.js';
 
 const UNANSWERED: MockResponse = { status: 0, headers: [], body: undefined };
-/** A client that is still sending must be able to finish and read its refusal, but not to send for ever. */
-const LINGER_MS = 5000;
+/** A body up to this size is quicker read than streamed, even on its way to an upstream. */
+const MAX_UNSTREAMED_BYTES = 64 * 1024;
 
 /** One HTTP request: decodes it, hands it to the engine, and writes the answer. */
 export class HttpCall implements Client {
+  encodedBody: Buffer | undefined;
+  upload: StreamedUpload | undefined;
   readonly #startedAt = performance.now();
   #request: MockRequest | undefined;
   #exchange: Exchange | undefined;
@@ -31,38 +35,64 @@ export class HttpCall implements Client {
     private readonly runtime: Runtime,
     private readonly message: IncomingMessage,
     private readonly reply: ServerResponse,
+    readonly destination?: Client['destination'],
   ) {}
 
   get gone(): AbortSignal {
     if (this.#gone) return this.#gone;
     const controller = new AbortController();
-    if (this.message.socket.destroyed) controller.abort();
-    else this.reply.once('close', () => this.reply.writableEnded || controller.abort());
+    this.onGone(() => controller.abort());
     return (this.#gone = controller.signal);
+  }
+
+  onGone(listener: () => void): void {
+    if (this.message.socket.destroyed) listener();
+    else this.reply.once('close', () => this.reply.writableEnded || listener());
   }
 
   /** `expectsContinue`: the client waits for leave to send its body. */
   start(expectsContinue: boolean): void {
-    const { rawHeaders } = this.message;
+    const catchingUp = this.runtime.engine.catchUp?.();
+    if (catchingUp) void catchingUp.then(() => this.#receive(expectsContinue));
+    else this.#receive(expectsContinue);
+  }
+
+  #receive(expectsContinue: boolean): void {
+    const { message, reply } = this;
+    const { rawHeaders } = message;
     const length = headerIn(rawHeaders, 'content-length');
     if (length === undefined ? headerIn(rawHeaders, 'transfer-encoding') === undefined : length === '0')
-      return this.#admit(Body.EMPTY);
+      return this.#run(this.#decode(Body.EMPTY));
     const { maxBodyBytes } = this.runtime.engine.catalog.settings;
+    const encoding = headerIn(rawHeaders, 'content-encoding');
+    const invite = (): void => (expectsContinue ? reply.writeContinue() : undefined);
+    const target = Number(length) <= MAX_UNSTREAMED_BYTES && encoding === undefined ? undefined : this.#uploadTarget();
+    if (target) {
+      this.upload = new StreamedUpload(target, message, maxBodyBytes, invite);
+      return this.#run(this.#decode(Body.EMPTY));
+    }
     if (Number(length) > maxBodyBytes) return this.#refuseBody(tooLarge(maxBodyBytes));
-    if (expectsContinue) this.reply.writeContinue();
-    readBody(this.message, headerIn(rawHeaders, 'content-encoding'), maxBodyBytes, (result) =>
-      result instanceof Refusal
-        ? this.#refuseBody(result)
-        : this.#admit(new Body(result, headerIn(rawHeaders, 'content-type'))),
-    );
+    invite();
+    readBody(message, encoding, maxBodyBytes, (result, encoded) => {
+      if (result instanceof Refusal) return this.#refuseBody(result);
+      this.encodedBody = encoded;
+      this.#admit(this.#decode(new Body(result, headerIn(rawHeaders, 'content-type'))));
+    });
+  }
+
+  #uploadTarget(): ProxyTarget | undefined {
+    const { catalog } = this.runtime.engine;
+    const request = this.#decode(Body.EMPTY);
+    try {
+      return catalog.pipeline.uploadTargetOf(request, catalog.workspace(request.workspace), this);
+    } catch {
+      // The pipeline meets the same fault, and answers it.
+      return undefined;
+    }
   }
 
   #refuseBody(refusal: Refusal): void {
-    const { message } = this;
-    if (!message.complete) {
-      const timer = setTimeout(() => message.socket.destroy(), LINGER_MS).unref();
-      message.once('end', () => clearTimeout(timer)).resume();
-    }
+    discardBody(this.message);
     this.#decode(Body.EMPTY);
     this.#fail(refusal);
   }
@@ -72,8 +102,8 @@ export class HttpCall implements Client {
     return (this.#request = decodeRequest('http', method, url, rawHeaders, body));
   }
 
-  #admit(body: Body): void {
-    const request = this.#decode(body);
+  /** Reading a body takes time, in which a replica may have fallen behind. */
+  #admit(request: MockRequest): void {
     const catchingUp = this.runtime.engine.catchUp?.();
     if (catchingUp) void catchingUp.then(() => this.#run(request));
     else this.#run(request);
@@ -85,7 +115,9 @@ export class HttpCall implements Client {
       if (/%(?![\da-f]{2})/i.test(request.path))
         throw new Refusal('malformed_request', 'The path holds a % that starts no escape. Write it as %25.');
       const { catalog } = this.runtime.engine;
-      answer = catalog.handle((this.#exchange = new Exchange(request, catalog.workspace(request.workspace), this)));
+      answer = catalog.pipeline.handle(
+        (this.#exchange = new Exchange(request, catalog.workspace(request.workspace), this)),
+      );
     } catch (error) {
       return this.#fail(error);
     }
@@ -98,17 +130,22 @@ export class HttpCall implements Client {
   }
 
   #fail(error: unknown): void {
-    if (this.#gone?.aborted) return this.#finish(UNANSWERED, 'the client left before the answer');
+    if (this.message.socket.destroyed) return this.#finish(UNANSWERED, 'the client left before the answer');
     if (!(error instanceof Refusal)) this.runtime.logger.bug(error);
     const refusal = error instanceof Refusal ? error : new Refusal('internal_error', "The server's log has the cause.");
     this.#finish(refusalResponse(refusal), refusal.message);
   }
 
+  #uploaded(upload: StreamedUpload): Body {
+    return new Body(upload.kept().bytes, headerIn(this.message.rawHeaders, 'content-type'));
+  }
+
   #finish(answer: MockResponse, trouble?: string): void {
     const { runtime, reply } = this;
     const { catalog } = runtime.engine;
-    const request = this.#request as MockRequest;
-    const response = answer === UNANSWERED ? answer : withCorsHeaders(answer, request.headers, catalog.settings.cors);
+    const request = this.upload ? this.#decode(this.#uploaded(this.upload)) : (this.#request as MockRequest);
+    const asItIs = answer === UNANSWERED || (this.destination !== undefined && this.#exchange?.stage === 'proxy');
+    const response = asItIs ? answer : withCorsHeaders(answer, request.headers, catalog.settings.cors);
     try {
       if (answer !== UNANSWERED) writeResponse(reply, response, request.method);
     } catch (error) {

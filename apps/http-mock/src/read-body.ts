@@ -12,6 +12,7 @@ const INFLATERS = new Map<string, Inflate>([
   ['br', promisify(zlib.brotliDecompress)],
 ]);
 const MAX_CODINGS = 3;
+const LINGER_MS = 5000;
 
 export function tooLarge(maxBytes: number): Refusal {
   const detail = `A request body may have at most ${maxBytes} bytes, before and after it is inflated. Raise limits.max_body_bytes to send more.`;
@@ -44,14 +45,14 @@ async function inflate(bytes: Buffer, encoding: string, maxBytes: number): Promi
 }
 
 /**
- * Reads and inflates a body, and calls `done` once: with the bytes, or with a refusal as soon as there are too many.
- * It is never called when the client leaves first.
+ * Reads and inflates a body, and calls `done` once: with the bytes and any encoded form, or with a refusal as soon as
+ * there are too many. It is never called when the client leaves first.
  */
 export function readBody(
   message: IncomingMessage,
   encoding: string | undefined,
   maxBytes: number,
-  done: (result: Buffer | Refusal) => void,
+  done: (result: Buffer | Refusal, encoded?: Buffer) => void,
 ): void {
   let chunks: Buffer[] = [];
   let size = 0;
@@ -66,6 +67,19 @@ export function readBody(
     if (size > maxBytes) return;
     const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks, size);
     if (encoding === undefined || size === 0) done(bytes);
-    else inflate(bytes, encoding, maxBytes).then(done, (refusal: unknown) => done(refusal as Refusal));
+    else
+      inflate(bytes, encoding, maxBytes).then(
+        (inflated) => done(inflated, bytes),
+        (refusal: unknown) => done(refusal as Refusal),
+      );
   });
+}
+
+/** A client that is still sending must be able to finish and read its answer, but not to send for ever. */
+export function discardBody(message: IncomingMessage): void {
+  if (!message.complete) {
+    const timer = setTimeout(() => message.socket.destroy(), LINGER_MS).unref();
+    message.once('end', () => clearTimeout(timer));
+  }
+  message.resume();
 }

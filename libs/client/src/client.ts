@@ -4,6 +4,9 @@ import { GrpcClient } from './grpc-client.js';
 import type * as Api from './types.js';
 import { WsClient } from './ws-client.js';
 
+const resourcePath = (machine: string, id: string): string =>
+  `/state-machines/${escape(machine)}/resources/${escape(id)}`;
+
 /** The admin API, for one workspace. An integer beyond 2^53 is a `bigint` both ways. */
 export class MockForgeClient {
   readonly workspace: string;
@@ -135,16 +138,32 @@ export class MockForgeClient {
     if (!verdict.ok) throw new VerificationError(verification, verdict);
   }
 
-  getChaos(): Promise<Api.Chaos> {
+  getChaos(): Promise<Api.WorkspaceChaos> {
     return this.#api.call('GET', '/chaos');
   }
 
-  setChaos(chaos: Api.Chaos): Promise<Api.Chaos> {
+  setChaos(chaos: Api.WorkspaceChaos): Promise<Api.WorkspaceChaos> {
     return this.#api.call('PUT', '/chaos', chaos);
   }
 
   clearChaos(): Promise<void> {
     return this.#api.call('DELETE', '/chaos');
+  }
+
+  listResources(machine: string, query: Api.Paging & { state?: string } = {}): Promise<Api.Page<Api.Resource>> {
+    return this.#api.call('GET', `/state-machines/${escape(machine)}/resources${queryOf(query)}`);
+  }
+
+  getResource(machine: string, id: string): Promise<Api.Resource> {
+    return this.#api.call('GET', resourcePath(machine, id));
+  }
+
+  setResource(machine: string, id: string, state: string): Promise<Api.Resource> {
+    return this.#api.call('PUT', resourcePath(machine, id), { state });
+  }
+
+  forgetResource(machine: string, id: string): Promise<void> {
+    return this.#api.call('DELETE', resourcePath(machine, id));
   }
 
   getClock(): Promise<Api.Clock> {

@@ -18,6 +18,22 @@ export interface StubResponse {
   body_base64?: string;
   delay_ms?: number | string;
   condition?: string;
+  cache?: boolean;
+  cache_ttl_seconds?: number;
+}
+
+export type Fault = { message?: string } & (
+  | { type: 'http_error'; status_code?: number }
+  | { type: 'connection_error' }
+  | { type: 'timeout'; duration_ms?: number; status_code?: number }
+  | { type: 'partial_response'; truncate_percent?: number }
+  | { type: 'payload_corruption'; corruption_type?: 'random_bytes' | 'bit_flip' | 'truncate' }
+);
+
+export interface FaultInjection {
+  enabled?: boolean;
+  probability?: number;
+  fault_types?: Fault[];
 }
 
 export interface Stub extends RequestPattern {
@@ -25,7 +41,10 @@ export interface Stub extends RequestPattern {
   path: string;
   priority?: number;
   times?: number;
-  response: StubResponse | StubResponse[];
+  /** Without one, `latency` and `fault_injection` apply to whatever answers. */
+  response?: StubResponse | StubResponse[];
+  latency?: Chaos['latency'];
+  fault_injection?: FaultInjection;
 }
 
 export type StoredStub = Stub & { id: string };
@@ -133,6 +152,16 @@ export interface Chaos {
     jitter_percent?: number;
   };
   failures?: { enabled?: boolean; rate?: number; status_codes?: number[]; message?: string };
+}
+
+export interface WorkspaceChaos extends Chaos {
+  tags?: Record<string, Chaos & { fault_injection?: FaultInjection }>;
+}
+
+export interface Resource {
+  id: string;
+  state: string;
+  seen: boolean;
 }
 
 export interface ClockChange {

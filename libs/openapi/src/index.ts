@@ -1,3 +1,4 @@
 export type { ApiDocument } from './load/api-document.js';
 export * from './load/load-spec.js';
 export * from './openapi-mock.js';
+export { firstServerUrl } from './model/servers.js';

@@ -34,6 +34,10 @@ class MountMatch implements OperationMatch {
     return this.mount.pattern.rank;
   }
 
+  get tags(): readonly string[] {
+    return this.mount.operation.tags;
+  }
+
   fitness(exchange: Exchange): number {
     return this.#enter(exchange).fitness(exchange);
   }

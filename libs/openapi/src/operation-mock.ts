@@ -42,6 +42,11 @@ export class OperationMock {
     this.#reason = `${spec}: ${id ?? `${method} ${path}`}`;
   }
 
+  get tags(): string[] {
+    const { tags } = this.entry.raw;
+    return Array.isArray(tags) ? tags.flatMap((_, index) => writtenText(tags, index) ?? []) : [];
+  }
+
   get details(): OperationDetails {
     return (this.#details ??= readDetails(this.entry, this.toolkit.document));
   }

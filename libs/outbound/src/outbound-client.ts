@@ -66,7 +66,8 @@ export class OutboundClient {
     for (const dispatcher of [this.#trusted, this.#guarded]) await (await dispatcher)?.destroy();
   }
 
-  #dispatcher(trusted: boolean): Promise<Dispatcher> {
+  /** For a caller that streams, and so sets its own deadlines. An untrusted one reaches only the allow-list. */
+  dispatcher(trusted: boolean): Promise<Dispatcher> {
     if (trusted)
       return (this.#trusted ??= import('./agents.js').then(({ createTrustedAgent }) => createTrustedAgent()));
     return (this.#guarded ??= import('./agents.js').then(({ createGuardedAgent }) =>
@@ -75,7 +76,7 @@ export class OutboundClient {
   }
 
   async #follow(first: URL, { trusted, maxBytes, headers }: GetOptions, signal: AbortSignal): Promise<Download> {
-    const dispatcher = await this.#dispatcher(trusted);
+    const dispatcher = await this.dispatcher(trusted);
     let url = first;
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const user =

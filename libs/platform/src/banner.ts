@@ -1,6 +1,7 @@
 import { configFileOf, counted, displayPath, FILES } from '@mockforge/core';
 import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { wsEndpoints } from '@mockforge/ws';
+import { isReplica } from './config/role-config.js';
 import type { Runtime } from './runtime.js';
 import { VERSION } from './version.js';
 
@@ -29,6 +30,11 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
       `${name}: ${title}, ${counted(operations.length, 'operation')}`,
     ]),
     ['Routes', routes.size > 0 && String(routes.size)],
+    ['States', [...catalog.pipeline.machines.keys()].join(', ')],
+    ...catalog.pipeline.proxy.summaries.map(({ path, summary = '' }): [string, string] => [
+      'Proxy',
+      `${path}: ${summary}`,
+    ]),
     ...endpoints.map(({ pattern, description }): [string, string] => ['Socket', `${pattern.source}: ${description}`]),
     ...sets.map(({ name, description }): [string, string] => ['Protos', `${name}: ${description}`]),
     [
@@ -38,8 +44,15 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
     ],
     [
       'Mocks',
-      routes.size + specs.length + endpoints.length + sets.length + stubs + uploads === 0 &&
-        'none yet: pass --spec FILE, or POST a stub to /api/stubs',
+      catalog.pipeline.summaries.length +
+        routes.size +
+        specs.length +
+        endpoints.length +
+        sets.length +
+        stubs +
+        uploads ===
+        0 &&
+        `none yet: ${isReplica(config) ? 'give the admin role' : 'pass'} --spec FILE, or POST a stub to /api/stubs`,
     ],
   ];
   const title = `MockForge ${VERSION}${config.role === 'all' ? '' : ` (${config.role})`} is ready`;

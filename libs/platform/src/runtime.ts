@@ -64,7 +64,6 @@ export class Runtime {
     private readonly tracing: Tracing | undefined,
   ) {
     this.config = project.config;
-    this.parts = catalogPartsOf(this.config, redis?.liveState ?? new MemoryLiveState());
     this.journal = redis?.journal ?? new MemoryJournal(journalLimitsOf(engine, this.config));
     this.metrics = new Metrics(engine, redis && (() => redis.connected));
     const address = isReplica(this.config) ? `${hostname()}-${randomBytes(3).toString('hex')}` : ADMIN_ADDRESS;
@@ -73,6 +72,7 @@ export class Runtime {
       timeoutMs: () => this.#outboundSettings.timeoutMs,
       allowList: () => this.#allowList(),
     });
+    this.parts = catalogPartsOf(this.config, redis?.liveState ?? new MemoryLiveState(), this.outbound);
     this.#requestLog = new RequestLog(logger);
     this.#observers = [this.#requestLog, this.metrics, ...(tracing ? [tracing] : [])];
   }

@@ -2,12 +2,11 @@ import 'reflect-metadata';
 import type { Server as HttpServer } from 'node:http';
 import type { Writable } from 'node:stream';
 import { type Config, type ConfigSources, InputError, type MaybePromise } from '@mockforge/core';
-import { MemoryLiveState } from '@mockforge/storage';
 import { type DynamicModule, type INestApplicationContext, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { logBanner } from './banner.js';
 import { Follower } from './cluster/follower.js';
-import { catalogPartsOf } from './config/catalog-parts.js';
+import { idlePartsOf } from './config/catalog-parts.js';
 import { Project } from './config/project.js';
 import { isReplica, servesWebSocket } from './config/role-config.js';
 import { listen } from './http/listen.js';
@@ -45,7 +44,7 @@ export class Server {
     const { config, report } = project;
     if (report.errors.length > 0) {
       // Compiling finds the rest, so that one run shows them all.
-      project.compile(catalogPartsOf(config, new MemoryLiveState()));
+      project.compile(idlePartsOf(config));
       throw new InputError(report.errors);
     }
     const logger = new Logger(config.logging, new LineWriter(output ?? standardOutput()));

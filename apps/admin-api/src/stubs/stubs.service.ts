@@ -12,20 +12,20 @@ import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { ControlPlane } from '../control/control-plane.js';
 
-/** A stub as it is stored: with its id, and sure to have a response. */
+/** A stub as it is stored: with its id, and sure to do something. */
 export function completeStub(stub: RouteDefinition): RouteDefinition & { id: string } {
-  if (!stub.response?.length)
+  if (!stub.response?.length && !stub.latency && !stub.fault_injection)
     throw new InputError({
       place: placeOf(stub, 'response'),
       message: 'response is missing.',
-      fix: 'Give at least {"status": 200}.',
+      fix: 'Give at least {"status": 200}, or latency or fault_injection.',
     });
   return Object.assign(stub, { id: stub.id ?? randomUUID() });
 }
 
 /** As it would be written: a lone response stands without its list. */
 export function stubView({ id, method, path, response = [], ...others }: RouteDefinition): object {
-  return { id, method, path, ...others, response: response.length === 1 ? response[0] : response };
+  return { id, method, path, ...others, response: response.length > 1 ? response : response[0] };
 }
 
 @Injectable()

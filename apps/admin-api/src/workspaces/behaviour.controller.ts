@@ -1,4 +1,4 @@
-import { ChaosDefinition, isOn, type Workspace } from '@mockforge/core';
+import { WorkspaceChaosDefinition, isOn, type Workspace } from '@mockforge/core';
 import { Runtime } from '@mockforge/platform';
 import { Controller, Inject } from '@nestjs/common';
 import { Endpoint } from '../api/endpoint.js';
@@ -11,9 +11,9 @@ function clockView(workspace: Workspace): ClockView {
   return { now: new Date(workspace.nowMs()).toISOString(), frozen: workspace.record.clock.frozenAtMs !== undefined };
 }
 
-function chaosView({ record, settings }: Workspace): ChaosDefinition {
-  const { latency, failures } = record.chaos ?? settings.chaos;
-  return { latency: { ...latency, enabled: isOn(latency) }, failures: { ...failures, enabled: isOn(failures) } };
+function chaosView({ record, settings }: Workspace): WorkspaceChaosDefinition {
+  const { latency, failures, tags } = record.chaos ?? settings.chaos;
+  return { latency: { ...latency, enabled: isOn(latency) }, failures: { ...failures, enabled: isOn(failures) }, tags };
 }
 
 /** How the chosen workspace behaves: its clock, its chaos, and starting over. */
@@ -40,20 +40,20 @@ export class BehaviourController {
     );
   }
 
-  @Endpoint('GET /api/chaos', { summary: 'The latency and failures in force', gives: ChaosDefinition })
-  getChaos(@WorkspaceName() name: string): ChaosDefinition {
+  @Endpoint('GET /api/chaos', { summary: 'The latency and failures in force', gives: WorkspaceChaosDefinition })
+  getChaos(@WorkspaceName() name: string): WorkspaceChaosDefinition {
     return chaosView(this.workspaces.get(name));
   }
 
   @Endpoint('PUT /api/chaos', {
     summary: "Replace the config's latency and failures for this workspace",
-    body: ChaosDefinition,
-    gives: ChaosDefinition,
+    body: WorkspaceChaosDefinition,
+    gives: WorkspaceChaosDefinition,
   })
   async setChaos(
     @WorkspaceName() name: string,
-    @BodyAs(ChaosDefinition) chaos: ChaosDefinition,
-  ): Promise<ChaosDefinition> {
+    @BodyAs(WorkspaceChaosDefinition) chaos: WorkspaceChaosDefinition,
+  ): Promise<WorkspaceChaosDefinition> {
     return chaosView(await this.workspaces.change(name, (record) => ({ ...record, chaos })));
   }
 

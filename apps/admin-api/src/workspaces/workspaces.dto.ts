@@ -1,5 +1,5 @@
 import {
-  ChaosDefinition,
+  WorkspaceChaosDefinition,
   Field,
   GrpcStubDefinition,
   type JsonObject,
@@ -130,8 +130,8 @@ export class WorkspaceExport {
   @Field(types.section(ExportedClock), 'Its clock.')
   clock = new ExportedClock();
 
-  @Field(types.section(ChaosDefinition), 'Its own chaos settings.')
-  chaos?: ChaosDefinition | undefined;
+  @Field(types.section(WorkspaceChaosDefinition), 'Its own chaos settings.')
+  chaos?: WorkspaceChaosDefinition | undefined;
 
   @Field(types.list(types.section(RouteDefinition)), 'Its stubs, oldest first.')
   stubs: RouteDefinition[] = [];

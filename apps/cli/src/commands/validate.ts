@@ -1,14 +1,14 @@
 import { type ConfigSources, counted, describeFault, FILES, InputError } from '@mockforge/core';
 import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { OpenApiMock } from '@mockforge/openapi';
-import { catalogPartsOf, Project } from '@mockforge/platform';
-import { MemoryLiveState } from '@mockforge/storage';
+import { idlePartsOf, Project } from '@mockforge/platform';
 import { wsEndpoints } from '@mockforge/ws';
 
 /** Loads all that `serve` would, and also what it leaves for the first request. Opens no port and writes nothing. */
 export async function validate(sources: ConfigSources, strict: boolean): Promise<void> {
   const project = await Project.load(sources);
-  const layer = project.compile(catalogPartsOf(project.config, new MemoryLiveState())).layer(FILES);
+  const catalog = project.compile(idlePartsOf(project.config));
+  const layer = catalog.layer(FILES);
   const { routes, specs } = layer;
   for (const spec of specs) if (spec instanceof OpenApiMock) spec.audit();
   const { errors, warnings } = project.report;
@@ -18,6 +18,11 @@ export async function validate(sources: ConfigSources, strict: boolean): Promise
     throw new InputError({ message: `${counted(warnings.length, 'warning')}, and --strict allows none.` });
   for (const { name, title, operations } of specs)
     console.log(`${name}: ${title}, ${counted(operations.length, 'operation')}`);
+  for (const { name, replies, transitions } of catalog.pipeline.machines.values())
+    console.log(
+      `State machine ${name}: ${counted(replies.size, 'state')}, ${counted(transitions.length, 'transition')}`,
+    );
+  for (const { path, summary = '' } of catalog.pipeline.proxy.summaries) console.log(`${path}: ${summary}`);
   for (const { pattern, description } of layer.table(wsEndpoints).all())
     console.log(`WebSocket ${pattern.source}: ${description}`);
   for (const { name, description } of layer.table(protoSets).sets) console.log(`gRPC ${name}: ${description}`);

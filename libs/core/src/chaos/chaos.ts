@@ -12,6 +12,7 @@ export interface Fate {
 
 export type Chaos = (random: Random) => Fate;
 
+export const INJECTED_MESSAGE = 'This failure was injected by MockForge.';
 const DEFAULT_FAILURE_RATE = 0.1;
 const FAILURE_HEADERS = ['Content-Type', 'application/json', 'X-Mockforge-Chaos', 'failure'];
 
@@ -19,7 +20,7 @@ const FAILURE_HEADERS = ['Content-Type', 'application/json', 'X-Mockforge-Chaos'
 export function compileChaos({ latency, failures }: ChaosDefinition): Chaos | undefined {
   const drawDelay = compileLatency(latency);
   const rate = isOn(failures) ? (failures.rate ?? DEFAULT_FAILURE_RATE) : 0;
-  const { status_codes: statuses = [], message = 'This failure was injected by MockForge.' } = failures;
+  const { status_codes: statuses = [], message = INJECTED_MESSAGE } = failures;
   if (!drawDelay && rate === 0) return undefined;
   return (random) => ({
     failure: random.next() < rate ? { status: statuses.length > 0 ? random.pick(statuses) : 500, message } : undefined,

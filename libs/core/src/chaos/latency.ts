@@ -18,8 +18,11 @@ function compileDistribution(latency: LatencyDefinition): DrawDelay {
   const centreMs = latency.mean_ms ?? fixedMs;
   const distribution =
     latency.distribution ?? (deviationMs !== undefined ? 'normal' : centreMs !== undefined ? 'fixed' : 'uniform');
-  const refuse = (key: string, problem: string): never => {
-    throw new InputError({ place: placeOf(latency, key), message: `The ${distribution} latency ${problem}.` });
+  const refuse = (key: keyof LatencyDefinition, problem: string): never => {
+    throw new InputError({
+      place: latency[key] === undefined ? placeOf(latency) : placeOf(latency, key),
+      message: `The ${distribution} latency ${problem}.`,
+    });
   };
   if (fixedMs !== undefined && latency.mean_ms !== undefined) refuse('mean_ms', 'takes delay_ms or mean_ms, not both');
   if (distribution !== 'normal' && deviationMs !== undefined)

@@ -1,5 +1,5 @@
 import { Field, types } from '../shapes/index.js';
-import { MAX_DELAY_MS } from './route-definition.js';
+import { MAX_DELAY_MS } from './common-types.js';
 
 const milliseconds = types.number(0, MAX_DELAY_MS);
 const share = types.number(0, 1);
@@ -68,4 +68,57 @@ export class ChaosDefinition {
 
   @Field(types.section(FailuresDefinition), 'An error in place of the answer.')
   failures = new FailuresDefinition();
+}
+
+export const FAULT_TYPES = [
+  'http_error',
+  'connection_error',
+  'timeout',
+  'partial_response',
+  'payload_corruption',
+] as const;
+export const CORRUPTION_TYPES = ['random_bytes', 'bit_flip', 'truncate'] as const;
+
+export class FaultDefinition {
+  @Field(types.choice(...FAULT_TYPES), 'What goes wrong.', { required: true })
+  type!: (typeof FAULT_TYPES)[number];
+
+  @Field(types.integer(400, 599), 'The status of `http_error` (500), or of the answer that ends a `timeout` (504).')
+  status_code?: number;
+
+  @Field(types.text, 'Goes into the journal, and into the body of `http_error` and `timeout`.')
+  message?: string;
+
+  @Field(milliseconds, 'How long `timeout` stays silent. Unset, 30,000.')
+  duration_ms?: number;
+
+  @Field(types.number(0, 100), 'How much of the body `partial_response` leaves out. Unset, 50.')
+  truncate_percent?: number;
+
+  @Field(types.choice(...CORRUPTION_TYPES), 'How `payload_corruption` spoils the body. Unset, `random_bytes`.')
+  corruption_type?: (typeof CORRUPTION_TYPES)[number];
+}
+
+export class FaultInjectionDefinition {
+  @Field(types.boolean, 'False switches it off.')
+  enabled?: boolean;
+
+  @Field(share, 'The share of requests that meet a fault. Unset, all.')
+  probability?: number;
+
+  @Field(types.list(types.section(FaultDefinition)), 'The faults to pick from. Unset, a 500.')
+  fault_types?: FaultDefinition[];
+}
+
+export class TagChaosDefinition extends ChaosDefinition {
+  @Field(types.section(FaultInjectionDefinition), 'Faults, as on a route.')
+  fault_injection?: FaultInjectionDefinition;
+}
+
+export class WorkspaceChaosDefinition extends ChaosDefinition {
+  @Field(
+    types.map(types.section(TagChaosDefinition)),
+    'By OpenAPI tag: `latency`, `failures` and `fault_injection` for its operations.',
+  )
+  tags?: Record<string, TagChaosDefinition> | undefined;
 }

@@ -1,6 +1,6 @@
 import type { Json } from '../json/index.js';
 import { Field, types } from '../shapes/index.js';
-import { ChaosDefinition } from './chaos-definition.js';
+import { WorkspaceChaosDefinition } from './chaos-definition.js';
 import { address } from './common-types.js';
 import { GrpcConfig } from './grpc-config.js';
 import { CoreConfig, HttpConfig, routeList } from './http-config.js';
@@ -13,6 +13,7 @@ import {
   TlsConfig,
   TracingConfig,
 } from './process-config.js';
+import { ProxyConfig } from './proxy-config.js';
 import type { RouteDefinition } from './route-definition.js';
 import { WebSocketConfig } from './ws-config.js';
 import { wsUrl } from './ws-definition.js';
@@ -80,8 +81,11 @@ export class Config {
   @Field(types.section(CoreConfig), 'What all protocols share.')
   core = new CoreConfig();
 
-  @Field(types.section(ChaosDefinition), 'Latency and failures for all traffic.')
-  chaos = new ChaosDefinition();
+  @Field(types.section(ProxyConfig), 'Requests that go to a real server.')
+  proxy = this.core.proxy;
+
+  @Field(types.section(WorkspaceChaosDefinition), 'Latency and failures for all traffic.')
+  chaos = new WorkspaceChaosDefinition();
 
   @Field(types.section(JournalConfig), 'The record of requests.')
   journal = new JournalConfig();

@@ -1,6 +1,7 @@
 import { isObject, type Json } from '../json/index.js';
 import { Field, types } from '../shapes/index.js';
-import { MAX_DELAY_MS, ValueTest } from './route-definition.js';
+import { MAX_DELAY_MS } from './common-types.js';
+import { ValueTest } from './route-definition.js';
 
 const MAX_REPEAT = 1_000_000;
 

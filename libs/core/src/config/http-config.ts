@@ -1,5 +1,7 @@
 import { Field, types } from '../shapes/index.js';
 import { port } from './common-types.js';
+import { ProxyConfig } from './proxy-config.js';
+import { StatefulConfig } from './stateful-config.js';
 import { RouteDefinition } from './route-definition.js';
 
 export const routeList = types.list(types.section(RouteDefinition));
@@ -71,6 +73,12 @@ export class HttpConfig {
 }
 
 export class CoreConfig {
+  @Field(types.section(StatefulConfig), 'State machines.')
+  stateful = new StatefulConfig();
+
+  @Field(types.aliasOf(ProxyConfig), 'The same section as `proxy`.')
+  proxy = new ProxyConfig();
+
   @Field(routeList, 'The same list as `routes`.')
   routes: RouteDefinition[] = [];
 }

@@ -11,3 +11,6 @@ export * from './route-definition.js';
 export * from './settings.js';
 export * from './ws-config.js';
 export * from './ws-definition.js';
+export { MAX_DELAY_MS } from './common-types.js';
+export * from './proxy-config.js';
+export * from './stateful-config.js';

@@ -84,6 +84,11 @@ export class LimitsConfig {
   @Field(types.integer(1), 'The most stubs of each protocol in one workspace.', { env: ['MOCKFORGE_MAX_STUBS'] })
   max_stubs = 100_000;
 
+  @Field(types.integer(1), 'The most cached responses in one workspace; a further one displaces another.', {
+    env: ['MOCKFORGE_MAX_CACHE_ENTRIES'],
+  })
+  max_cache_entries = 100_000;
+
   @Field(types.integer(1), 'The most uploaded specs in one workspace.', { env: ['MOCKFORGE_MAX_SPECS'] })
   max_specs = 200;
 }

@@ -1,9 +1,10 @@
 import { isObject, type Json } from '../json/index.js';
 import { Field, types } from '../shapes/index.js';
+import { FaultInjectionDefinition, LatencyDefinition } from './chaos-definition.js';
+import { MAX_DELAY_MS } from './common-types.js';
 
 /** RFC 9110's token: a method or a header's name. */
 export const TOKEN = /^[!#$%&'*+.^_`|~0-9A-Za-z-]+$/;
-export const MAX_DELAY_MS = 3_600_000;
 
 export class ValueTest {
   @Field(types.text, 'The value is exactly this.')
@@ -44,6 +45,7 @@ export class RequestPattern {
   condition?: string;
 }
 
+const MAX_CACHE_TTL_SECONDS = 366 * 24 * 3600;
 const isTemplate = (written: unknown): boolean => typeof written === 'string' && written.includes('{{');
 const template = types.matching(/\{\{/, 'a template');
 
@@ -68,9 +70,18 @@ export class ResponseDefinition {
 
   @Field(types.either(isTemplate, template, types.number(0, MAX_DELAY_MS)), 'How long to wait before answering.')
   delay_ms?: number | string;
+}
 
+/** A route's response, which may also be chosen by a condition, and cached. */
+export class RouteResponseDefinition extends ResponseDefinition {
   @Field(types.text, 'An expression that must be true for this response to be used.')
   condition?: string;
+
+  @Field(types.boolean, 'Equal requests get the same times and random values. Unset, on with `cache_ttl_seconds`.')
+  cache?: boolean;
+
+  @Field(types.number(0, MAX_CACHE_TTL_SECONDS), "For how long, by the workspace's clock. Unset, 300.")
+  cache_ttl_seconds?: number;
 }
 
 export const mockId = types.matching(/^[\w.:@~-]{1,200}$/, 'up to 200 letters, digits and _ . : @ ~ -');
@@ -95,8 +106,14 @@ export class RouteDefinition extends RequestPattern {
   times?: number;
 
   @Field(
-    types.list(types.section(ResponseDefinition)),
+    types.list(types.section(RouteResponseDefinition)),
     'The answer. A list is served in turn and its last entry repeats.',
   )
-  response?: ResponseDefinition[];
+  response?: RouteResponseDefinition[];
+
+  @Field(types.section(LatencyDefinition), 'A delay. With no `response`, for whatever answers the request.')
+  latency?: LatencyDefinition;
+
+  @Field(types.section(FaultInjectionDefinition), 'Faults. With no `response`, for whatever answers the request.')
+  fault_injection?: FaultInjectionDefinition;
 }

@@ -1,7 +1,8 @@
 import { isObject, type Json } from '../json/index.js';
 import { Field, type FieldType, types } from '../shapes/index.js';
 import { ChaosDefinition } from './chaos-definition.js';
-import { MAX_DELAY_MS, mockId, routePath, TOKEN } from './route-definition.js';
+import { MAX_DELAY_MS } from './common-types.js';
+import { mockId, routePath, TOKEN } from './route-definition.js';
 
 export const WS_MODES = ['echo', 'replay', 'interactive', 'proxy', 'record'] as const;
 export type WsMode = (typeof WS_MODES)[number];

@@ -1,4 +1,4 @@
-import type { ChaosDefinition, GrpcStubDefinition, RouteDefinition } from '../config/index.js';
+import type { WorkspaceChaosDefinition, GrpcStubDefinition, RouteDefinition } from '../config/index.js';
 import type { JsonObject } from '../json/index.js';
 import type { MockSettings } from '../workspaces/index.js';
 import type { ProtosDefinition } from './protos-definition.js';
@@ -18,7 +18,7 @@ export interface WorkspaceRecord {
   /** The clock runs this far ahead of the real one, unless it stands at `frozenAtMs`. */
   readonly clock: { readonly offsetMs: number; readonly frozenAtMs?: number | undefined };
   /** Replaces the config's. */
-  readonly chaos?: ChaosDefinition | undefined;
+  readonly chaos?: WorkspaceChaosDefinition | undefined;
 }
 
 export function newWorkspaceRecord(createdAtMs: number): WorkspaceRecord {

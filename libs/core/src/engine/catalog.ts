@@ -1,4 +1,4 @@
-import { compileChaos } from '../chaos/index.js';
+import { compileWorkspaceChaos } from '../chaos/index.js';
 import {
   type Change,
   type Definition,
@@ -11,8 +11,7 @@ import {
 } from '../definitions/index.js';
 import { type Fault, Refusal, Report } from '../errors/index.js';
 import type { FunctionLibrary } from '../expressions/index.js';
-import { buildPipeline, type Handler, scopeNames } from '../pipeline/index.js';
-import type { LiveState } from '../ports/index.js';
+import { Pipeline, type PipelineParts, scopeNames } from '../pipeline/index.js';
 import { DefinitionCompiler, Route } from '../routes/index.js';
 import type { Clock } from '../runtime/index.js';
 import { type Keyring, Secrets } from '../secrets/index.js';
@@ -27,10 +26,9 @@ import {
 } from '../workspaces/index.js';
 
 /** What core needs from the libraries around it. */
-export interface CatalogParts {
+export interface CatalogParts extends PipelineParts {
   readonly clock: Clock;
   readonly keyring: Keyring;
-  readonly liveState: LiveState;
   readonly libraries: readonly FunctionLibrary[];
   readonly kinds: readonly MockKind[];
   compileSpec(definition: SpecDefinition, settings: MockSettings, templates: TemplateEngine, report: Report): SpecMock;
@@ -41,7 +39,7 @@ type Step = () => void;
 /** Every definition, compiled under one set of settings. A change costs the same however much is there already. */
 export class Catalog {
   readonly definitions = new DefinitionSet();
-  readonly handle: Handler;
+  readonly pipeline: Pipeline;
   readonly templates: TemplateEngine;
   readonly #layers = new Map<string, MockLayer>();
   readonly #workspaces = new Map<string, Workspace>();
@@ -52,8 +50,8 @@ export class Catalog {
     private readonly parts: CatalogParts,
     report: Report,
   ) {
-    this.handle = buildPipeline(settings, parts.liveState);
     this.templates = new TemplateEngine({ expand: settings.expandTemplates, libraries: parts.libraries });
+    this.pipeline = new Pipeline(settings, parts, this.#compilerFor('file', report));
     this.#prepareWorkspace(DEFAULT_WORKSPACE, newWorkspaceRecord(parts.clock.nowMs()), report)?.();
   }
 
@@ -124,7 +122,7 @@ export class Catalog {
   #prepareWorkspace(name: string, record: WorkspaceRecord, report: Report): Step | undefined {
     const { settings, parts } = this;
     try {
-      const chaos = compileChaos(record.chaos ?? settings.chaos);
+      const chaos = compileWorkspaceChaos(record.chaos ?? settings.chaos);
       const secrets = new Secrets(record.secrets, parts.keyring);
       return () => {
         const layers = [...new Set([name, DEFAULT_WORKSPACE, FILES])].map((owner) => this.layer(owner));
@@ -137,12 +135,15 @@ export class Catalog {
   }
 
   #prepareRoute({ workspace, key: id, sequence, value }: Definition<'route'>, report: Report): Step {
-    const { env, directory, filesRoot: root } = this.settings;
     const source = workspace === FILES ? 'file' : 'api';
-    const files = { directory: source === 'file' ? directory : undefined, root };
-    const compiler = new DefinitionCompiler(this.templates, scopeNames(Object.keys(env)), files, report);
-    const route = new Route(value, { id, source, sequence }, compiler);
+    const route = new Route(value, { id, source, sequence }, this.#compilerFor(source, report));
     return () => this.layer(workspace).routes.set(route);
+  }
+
+  #compilerFor(source: 'file' | 'api', report: Report): DefinitionCompiler {
+    const { env, directory, filesRoot: root } = this.settings;
+    const files = { directory: source === 'file' ? directory : undefined, root };
+    return new DefinitionCompiler(this.templates, scopeNames(Object.keys(env)), files, report);
   }
 
   #prepareSpec({ workspace, key, value }: Definition<'spec'>, report: Report): Step {

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { Refusal } from '../errors/index.js';
 import { stringifyJson } from '../json/index.js';
-import type { HeaderList } from './request.js';
+import { headerIn, type HeaderList } from './request.js';
 
 export interface StreamBody {
   readonly stream: Readable;
@@ -13,7 +13,11 @@ export interface MockResponse {
   /** Without `Content-Length`, which the protocol's binding works out. */
   readonly headers: HeaderList;
   readonly body: string | Buffer | StreamBody | undefined;
+  readonly wireFault?: WireFault;
 }
+
+/** An injected fault that only the listener can carry out. `cut` announces the whole body, and sends a share of it. */
+export type WireFault = { readonly kind: 'reset' } | { readonly kind: 'cut'; readonly sentShare: number };
 
 export function isStreamBody(body: MockResponse['body']): body is StreamBody {
   return typeof body === 'object' && 'stream' in body;
@@ -29,6 +33,16 @@ export const FRAMING_HEADERS: ReadonlySet<string> = new Set([
   'upgrade',
 ]);
 
+const OTHER_HOP_HEADERS = new Set([
+  'host',
+  'te',
+  'expect',
+  'http2-settings',
+  'proxy-connection',
+  'proxy-authenticate',
+  'proxy-authorization',
+]);
+
 /** Percent-encodes what a header line cannot hold. */
 export function toHeaderValue(text: string): string {
   return text
@@ -42,4 +56,19 @@ export function refusalResponse(refusal: Refusal): MockResponse {
     headers: ['Content-Type', 'application/problem+json', 'X-Mockforge-Error', refusal.code, ...refusal.headers],
     body: stringifyJson(refusal.problem),
   };
+}
+
+/** `headers` without those that belong to one hop (RFC 9110 section 7.6.1), and without any whose name is in `others`. */
+export function endToEndHeaders(headers: HeaderList, others: readonly string[] = []): string[] {
+  const listed =
+    headerIn(headers, 'connection')
+      ?.toLowerCase()
+      .split(/\s*,\s*/) ?? [];
+  const kept: string[] = [];
+  for (let at = 0; at < headers.length; at += 2) {
+    const name = (headers[at] as string).toLowerCase();
+    if (!FRAMING_HEADERS.has(name) && !OTHER_HOP_HEADERS.has(name) && !listed.includes(name) && !others.includes(name))
+      kept.push(headers[at] as string, headers[at + 1] as string);
+  }
+  return kept;
 }

@@ -1,6 +1,9 @@
+import type { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import type { Scope } from '../expressions/index.js';
 import type { MockRequest } from '../messages/index.js';
+import type { ProxyTarget } from '../ports/index.js';
+import type { StubChoice } from '../routes/index.js';
 import { type Random, SEEDED_NOW_MS, SeededRandom, systemRandom } from '../runtime/index.js';
 import type { Workspace } from '../workspaces/index.js';
 import { scopeValue } from './request-scope.js';
@@ -10,6 +13,22 @@ import type { StageName } from './stage.js';
 export interface Client {
   /** Aborts when the client has gone. Made on first use, as most exchanges never wait. */
   readonly gone: AbortSignal;
+  /** The same news without the cost of a signal. */
+  onGone?(listener: () => void): void;
+  /** The body as it travelled, when the request holds it inflated. */
+  readonly encodedBody?: Buffer | undefined;
+  /** Set when the body is left unread for the proxy. The request's own body is then empty. */
+  readonly upload?: Upload | undefined;
+  /** On a forward proxy: the server that the client asked for, which gets whatever nothing else answers. */
+  readonly destination?: { readonly origin: string; readonly trusted: boolean } | undefined;
+}
+
+export interface Upload {
+  readonly target: ProxyTarget;
+  /** Call it at most once. The stream emits `progress` for each chunk. */
+  open(): Readable;
+  /** The start of what has passed so far, still encoded; `whole` when that is all of the body. */
+  kept(): { readonly bytes: Buffer; readonly whole: boolean };
 }
 
 export interface PathParameters {
@@ -32,6 +51,13 @@ export class Exchange implements Scope {
   reason = '';
   /** What was wrong with a request that was served all the same. */
   warnings: string[] | undefined;
+  /** The fault that has been injected, if any. */
+  fault: string | undefined;
+  /** Null for none. It is made once, since it takes one of the stub's uses. */
+  stubChoice: StubChoice | null | undefined;
+  cacheHit = false;
+  /** The state machine's resource that is answering. */
+  resource: { readonly id: string; readonly state: string } | undefined;
   #random: Random | undefined;
   #nowMs: number | undefined;
 
@@ -44,8 +70,8 @@ export class Exchange implements Scope {
   /** Under a seed it depends on the request alone, so neither order nor replica changes an answer. */
   get random(): Random {
     const { seed } = this.workspace.settings;
-    if (seed === undefined) return systemRandom;
     if (this.#random) return this.#random;
+    if (seed === undefined) return systemRandom;
     const { method, path, rawQuery, body } = this.request;
     const query = [...rawQuery].map(([name, values]) => `${name}=${values.join('&')}`).sort();
     return (this.#random = new SeededRandom(
@@ -77,6 +103,12 @@ export class Exchange implements Scope {
   answeredBy(stage: StageName, reason: string): void {
     this.stage = stage;
     this.reason = reason;
+  }
+
+  /** Makes templates give what they gave at `nowMs` with this `seed`. Under `--seed` the request decides already. */
+  repeat(seed: string, nowMs: number): void {
+    this.#random = this.workspace.settings.seed === undefined ? new SeededRandom(seed) : undefined;
+    this.#nowMs = nowMs;
   }
 
   warn(message: string): void {

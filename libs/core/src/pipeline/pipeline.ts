@@ -1,21 +1,97 @@
-import type { LiveState } from '../ports/index.js';
-import type { MockSettings } from '../workspaces/index.js';
+import { Body, MockRequest, type MockResponse } from '../messages/index.js';
+import type { Forward, LiveState, ProxyTarget } from '../ports/index.js';
+import { ProxyRules } from '../proxy/index.js';
+import type { DefinitionCompiler } from '../routes/index.js';
+import type { MaybePromise } from '../runtime/index.js';
+import { compileStateMachines, type StateMachine } from '../state-machines/index.js';
+import type { MockSettings, MockSummary, Workspace } from '../workspaces/index.js';
+import { type Client, Exchange } from './exchange.js';
+import { RESOURCE_NAMES } from './request-scope.js';
 import type { Handler, Stage } from './stage.js';
 import { chaosStage } from './stages/chaos.js';
 import { corsStage } from './stages/cors.js';
 import { healthStage } from './stages/health.js';
 import { explainMiss } from './stages/miss.js';
-import { openApiStage } from './stages/openapi.js';
+import { openApiStage, operationFor } from './stages/openapi.js';
+import { destinationOf, destinationStage, proxyStage } from './stages/proxy.js';
+import { routeChaosStage } from './stages/route-chaos.js';
+import { stateStage } from './stages/state.js';
 import { stubStage } from './stages/stub.js';
 
-/** The path of a request, first stage first. A stage that is switched off is not in the list. */
-export function buildPipeline(settings: MockSettings, liveState: LiveState): Handler {
-  const stages: (Stage | false)[] = [
-    settings.cors.enabled && corsStage(settings.cors),
-    healthStage,
-    chaosStage(liveState),
-    stubStage(liveState),
-    openApiStage,
-  ];
-  return stages.reduceRight<Handler>((next, stage) => (stage ? stage(next) : next), explainMiss);
+/** What the stages need from outside core. */
+export interface PipelineParts {
+  readonly liveState: LiveState;
+  readonly forward: Forward;
+}
+
+/** Stands in for a body that has not been read, and notes whether anything asked for it. */
+class UnreadBody extends Body {
+  asked = false;
+
+  override get text(): string {
+    this.asked = true;
+    return '';
+  }
+
+  override get value(): undefined {
+    this.asked = true;
+    return undefined;
+  }
+}
+
+/** The path of an HTTP request. */
+export class Pipeline {
+  readonly machines: ReadonlyMap<string, StateMachine>;
+  readonly proxy: ProxyRules;
+  readonly #first: Handler;
+
+  /** Faults in `settings` go to the compiler's report. */
+  constructor(settings: MockSettings, { liveState, forward }: PipelineParts, compiler: DefinitionCompiler) {
+    this.machines = compileStateMachines(settings.stateful, compiler.knowing(RESOURCE_NAMES));
+    this.proxy = new ProxyRules(settings.proxy, compiler);
+    // First stage first. One that has nothing to do is not in the list.
+    const stages: (Stage | false)[] = [
+      settings.cors.enabled && corsStage(settings.cors),
+      healthStage,
+      this.machines.size > 0 && stateStage([...this.machines.values()], liveState),
+      routeChaosStage(liveState),
+      chaosStage(liveState),
+      this.proxy.size > 0 && proxyStage(this.proxy, forward),
+      stubStage(liveState),
+      openApiStage,
+      destinationStage(forward),
+    ];
+    this.#first = stages.reduceRight<Handler>((next, stage) => (stage ? stage(next) : next), explainMiss);
+  }
+
+  /** What the config's state machines and proxy rules answer. */
+  get summaries(): MockSummary[] {
+    return [...[...this.machines.values()].flatMap(({ summaries }) => summaries), ...this.proxy.summaries];
+  }
+
+  handle(exchange: Exchange): MaybePromise<MockResponse> {
+    return this.#first(exchange);
+  }
+
+  /** Where a request's body can be streamed to without being read: undefined when some stage has to see it first. */
+  uploadTargetOf(
+    { method, path, search, headers }: MockRequest,
+    workspace: Workspace,
+    client: Client,
+  ): ProxyTarget | undefined {
+    if (this.proxy.size === 0 && !client.destination) return undefined;
+    const body = new UnreadBody(Body.EMPTY.bytes, undefined);
+    const request = new MockRequest('http', workspace.name, method, path, search, headers, body);
+    const { layers } = workspace;
+    if (this.proxy.matchesBodyAt(request)) return undefined;
+    if (layers.some(({ routes }) => routes.chaosNeedsBodyAt(request.segments))) return undefined;
+    if ([...this.machines.values()].some((machine) => machine.triggersOf(request).length > 0)) return undefined;
+    const exchange = new Exchange(request, workspace, client);
+    const isMocked = (): boolean =>
+      layers.some(({ routes }) => routes.methodsAt(request.segments).length > 0) ||
+      operationFor(exchange) !== undefined;
+    const target =
+      this.proxy.targetFor(exchange) ?? (client.destination && !isMocked() ? destinationOf(exchange) : undefined);
+    return body.asked ? undefined : target;
+  }
 }

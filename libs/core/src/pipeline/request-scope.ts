@@ -104,12 +104,16 @@ const ROOTS = new Map<string, Reader>([
   ['secrets', ({ workspace }) => workspace.secrets.values],
   ['env', ({ workspace }) => workspace.settings.env],
   ['_delay_ms', ({ delayMs }) => delayMs],
-  // No stage caches a response, so none is ever a hit.
-  ['_cache_hit', () => false],
+  ['_cache_hit', ({ cacheHit }) => cacheHit],
+]);
+
+const RESOURCE_ROOTS = new Map<string, Reader>([
+  ['resource_id', ({ resource }) => resource?.id],
+  ['state', ({ resource }) => resource?.state],
 ]);
 
 export function scopeValue(exchange: Exchange, name: string): unknown {
-  return ROOTS.get(name)?.(exchange);
+  return (ROOTS.get(name) ?? RESOURCE_ROOTS.get(name))?.(exchange);
 }
 
 const anyUnder = (names: Iterable<string>): Record<string, NameTree> =>
@@ -123,3 +127,6 @@ export function scopeNames(
   const request = { ...anyUnder(REQUEST_MEMBERS.keys()), ...protocolMembers };
   return { ...anyUnder(ROOTS.keys()), request, env: anyUnder(allowedEnv) };
 }
+
+/** Those that a state's response may use besides. */
+export const RESOURCE_NAMES: Readonly<Record<string, NameTree>> = anyUnder(RESOURCE_ROOTS.keys());

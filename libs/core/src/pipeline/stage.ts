@@ -8,6 +8,7 @@ export type Handler = (exchange: Exchange) => MaybePromise<MockResponse>;
 export type StageName =
   | 'cors'
   | 'health'
+  | 'state'
   | 'chaos'
   | 'stub'
   | 'openapi'

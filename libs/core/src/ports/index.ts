@@ -3,3 +3,4 @@ export type * from './definition-store.js';
 export type * from './journal.js';
 export type * from './live-state.js';
 export type * from './topic.js';
+export type * from './forward.js';

@@ -13,6 +13,11 @@ export class DefinitionCompiler {
     readonly report: Report,
   ) {}
 
+  /** One whose templates may also use `names`. */
+  knowing(names: Readonly<Record<string, NameTree>>): DefinitionCompiler {
+    return new DefinitionCompiler(this.templates, { ...this.names, ...names }, this.files, this.report);
+  }
+
   /** Runs `compile` on what was written at `definition[key]`. A fault is reported there, and gives undefined. */
   at<T>(definition: object, key: string, compile: (site: Site) => T): T | undefined {
     const site: Site = {

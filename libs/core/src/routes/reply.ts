@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
 import mime from 'mime/lite';
-import { MAX_DELAY_MS, type ResponseDefinition, TOKEN } from '../config/index.js';
+import { MAX_DELAY_MS, type RouteResponseDefinition, TOKEN } from '../config/index.js';
 import { InputError, Refusal } from '../errors/index.js';
 import type { Scope } from '../expressions/index.js';
 import { textOf } from '../json/index.js';
@@ -22,12 +22,15 @@ interface Content {
 type RenderContent = (scope: Scope) => MaybePromise<Content>;
 
 const BODY_KEYS = ['body', 'body_file', 'body_base64'] as const;
+const DEFAULT_TTL_SECONDS = 300;
 const BINARY = 'application/octet-stream';
 const NO_CONTENT: Content = { body: undefined };
 
 /** One entry of a route's `response`, compiled. */
 export class Reply {
   readonly condition: Condition | undefined;
+  /** `key` tells this reply from all others, and from itself before an edit. */
+  readonly cache: { readonly key: string; readonly ttlMs: number } | undefined;
   readonly #status: (scope: Scope) => number;
   readonly #delayMs: ((scope: Scope) => number) | undefined;
   readonly #headers: { name: string; render: RenderText }[] = [];
@@ -35,10 +38,14 @@ export class Reply {
   readonly #content: RenderContent;
 
   constructor(
-    private readonly definition: ResponseDefinition,
+    private readonly definition: RouteResponseDefinition,
     compiler: DefinitionCompiler,
+    cacheKey: () => string = () => '',
   ) {
-    const { condition, delay_ms: delayMs, headers = {} } = definition;
+    const { condition, delay_ms: delayMs, headers = {}, cache_ttl_seconds: ttlSeconds } = definition;
+    const cached = definition.cache ?? ttlSeconds !== undefined;
+    this.cache =
+      cached && ttlSeconds !== 0 ? { key: cacheKey(), ttlMs: (ttlSeconds ?? DEFAULT_TTL_SECONDS) * 1000 } : undefined;
     this.condition =
       condition === undefined
         ? undefined
@@ -60,11 +67,16 @@ export class Reply {
   }
 
   render(exchange: Exchange): MaybePromise<MockResponse> {
-    const delayMs = this.#delayMs?.(exchange) ?? 0;
-    return delayMs > 0 ? exchange.delay(delayMs).then(() => this.#renderNow(exchange)) : this.#renderNow(exchange);
+    return this.wait(exchange)?.then(() => this.renderNow(exchange)) ?? this.renderNow(exchange);
   }
 
-  #renderNow(scope: Scope): MaybePromise<MockResponse> {
+  /** Undefined when there is no delay. */
+  wait(exchange: Exchange): Promise<void> | undefined {
+    const delayMs = this.#delayMs?.(exchange) ?? 0;
+    return delayMs > 0 ? exchange.delay(delayMs) : undefined;
+  }
+
+  renderNow(scope: Scope): MaybePromise<MockResponse> {
     const status = this.#status(scope);
     const headers: string[] = [];
     for (const { name, render } of this.#headers) headers.push(name, render(scope));

@@ -16,7 +16,10 @@ interface AnchorIndex {
 class Bucket {
   readonly plain = new Set<Route>();
   readonly indexes = new Map<string, AnchorIndex>();
+  /** Of the routes that answer. */
   readonly methods = new Map<string | undefined, number>();
+  size = 0;
+  chaosNeedingBody = 0;
 
   /** Files `route` where it has the fewest neighbours, and returns what undoes that. */
   add(route: Route): () => void {
@@ -36,7 +39,10 @@ class Bucket {
     };
   }
 
-  #count({ matcher: { method } }: Route, change: number): void {
+  #count({ matcher: { method }, answers, chaosNeedsBody }: Route, change: number): void {
+    this.size += change;
+    if (chaosNeedsBody) this.chaosNeedingBody += change;
+    if (!answers) return;
     const count = (this.methods.get(method) ?? 0) + change;
     if (count > 0) this.methods.set(method, count);
     else this.methods.delete(method);
@@ -47,6 +53,12 @@ class Bucket {
 export class RouteTable {
   readonly #tree = new PathTree<Bucket>();
   readonly #entries = new Map<string, { route: Route; remove: () => void }>();
+
+  #withChaos = 0;
+
+  get hasChaos(): boolean {
+    return this.#withChaos > 0;
+  }
 
   get size(): number {
     return this.#entries.size;
@@ -65,9 +77,11 @@ export class RouteTable {
     this.delete(route.id);
     const bucket = this.#tree.ensure(route.pattern, () => new Bucket());
     const unfile = bucket.add(route);
+    if (route.chaos) this.#withChaos++;
     const remove = (): void => {
       unfile();
-      if (bucket.methods.size === 0) this.#tree.delete(route.pattern);
+      if (route.chaos) this.#withChaos--;
+      if (bucket.size === 0) this.#tree.delete(route.pattern);
     };
     this.#entries.set(route.id, { route, remove });
   }
@@ -88,6 +102,10 @@ export class RouteTable {
       }
     }
     return found;
+  }
+
+  chaosNeedsBodyAt(segments: readonly string[]): boolean {
+    return this.hasChaos && this.#tree.match(segments).some(({ value }) => value.chaosNeedingBody > 0);
   }
 
   /** Undefined stands for any method. */

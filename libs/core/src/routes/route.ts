@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { compileHttpChaos, type HttpChaos } from '../chaos/index.js';
 import type { RouteDefinition } from '../config/index.js';
 import { Refusal } from '../errors/index.js';
 import { stringifyJson } from '../json/index.js';
@@ -16,7 +17,11 @@ export interface RouteIdentity {
   readonly sequence: number;
 }
 
-const NO_REPLIES: readonly Reply[] = [];
+function versionOf(definition: RouteDefinition, { source, sequence }: RouteIdentity): string | number {
+  return source === 'api'
+    ? sequence
+    : createHash('sha256').update(stringifyJson(definition)).digest('hex').slice(0, 12);
+}
 
 /** A route from a file or a stub from the admin API, compiled. */
 export class Route {
@@ -25,7 +30,12 @@ export class Route {
   readonly matcher: RequestMatcher;
   readonly summary: MockSummary;
   readonly maxUses: number;
-  /** Set when uses must be counted. It changes with the definition, so an edited route starts afresh. */
+  /** False for one that only adds latency or faults to what something else answers. */
+  readonly answers: boolean;
+  readonly chaos: HttpChaos | undefined;
+  /** Whether its chaos can be decided on only once the request's body has been read. */
+  readonly chaosNeedsBody: boolean;
+  /** Set when uses must be counted. */
   readonly counterKey: string | undefined;
   readonly #condition: Condition | undefined;
   readonly #replies: readonly Reply[];
@@ -54,17 +64,18 @@ export class Route {
       condition === undefined
         ? undefined
         : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
-    this.#replies = response.map((each) => new Reply(each, compiler));
+    // It changes with the definition, so an edited route starts afresh.
+    let stateKey: string | undefined;
+    const keyOfState = (): string => (stateKey ??= `${identity.source}:${this.id}:${versionOf(definition, identity)}`);
+    this.#replies = response.map((each, index) => new Reply(each, compiler, () => `${keyOfState()}:${index}`));
+    this.answers = response.length > 0;
+    const chaosKey = definition.latency ? 'latency' : 'fault_injection';
+    this.chaos = compiler.at(definition, chaosKey, () => compileHttpChaos(definition, `the route ${this.id}`));
     this.maxUses = times ?? Infinity;
-    if (times !== undefined || response.length > 1) {
-      const version =
-        identity.source === 'api'
-          ? identity.sequence
-          : createHash('sha256').update(stringifyJson(definition)).digest('hex').slice(0, 12);
-      this.counterKey = `uses:${identity.source}:${this.id}:${version}`;
-    }
+    if (times !== undefined || response.length > 1) this.counterKey = `uses:${keyOfState()}`;
     this.#priority = definition.priority;
     const conditional = condition !== undefined || this.#replies.some((reply) => reply.condition);
+    this.chaosNeedsBody = this.chaos !== undefined && (this.answers || conditional || match?.body !== undefined);
     const demands = [
       this.matcher.method,
       Object.keys(match?.query ?? {})[0],
@@ -80,10 +91,11 @@ export class Route {
     return this.#specificity === other.#specificity ? 0 : this.#specificity < other.#specificity ? -1 : 1;
   }
 
-  /** The replies that may answer, in turn; none when the route does not match. The path must have matched. */
-  repliesFor(exchange: Exchange): readonly Reply[] {
-    if (!this.matcher.test(exchange.request) || this.#condition?.test(exchange) === false) return NO_REPLIES;
-    return this.#replies.filter((reply) => reply.condition?.test(exchange) ?? true);
+  /** The replies that may answer, in turn; undefined when the route does not match. The path must have matched. */
+  repliesFor(exchange: Exchange): readonly Reply[] | undefined {
+    if (!this.matcher.test(exchange.request) || this.#condition?.test(exchange) === false) return undefined;
+    const replies = this.#replies.filter((reply) => reply.condition?.test(exchange) ?? true);
+    return replies.length > 0 || !this.answers ? replies : undefined;
   }
 
   /** Why this route did not answer, the path aside. */

@@ -90,6 +90,11 @@ export function section(shape: ShapeClass): FieldType {
   };
 }
 
+/** A second key for a section. Both must hold the same object, whose settings are listed under the other key. */
+export function aliasOf(shape: ShapeClass): FieldType {
+  return { ...section(shape), shape: undefined };
+}
+
 /** A single item stands for a list of one; in a variable, commas part the items. A later layer replaces the list. */
 export function list(item: FieldType): FieldType {
   return {

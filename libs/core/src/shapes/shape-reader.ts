@@ -45,6 +45,14 @@ export function placedLike<T extends object>(value: T, model: object): T {
   return value;
 }
 
+/** Whether `value`, and every shape within it, has its required keys. Reading has reported those that it lacks. */
+export function isComplete(value: object): boolean {
+  return fieldsOf(value.constructor as ShapeClass).every(({ key, required, type }) => {
+    const held = (value as Record<string, object | undefined>)[key];
+    return held === undefined ? !required : !type.shape || [held].flat().every(isComplete);
+  });
+}
+
 /** Turns written values into instances of their shapes, and reports each fault at the place where it was written. */
 export class ShapeReader {
   constructor(

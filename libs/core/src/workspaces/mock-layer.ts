@@ -22,6 +22,7 @@ export type MockSummary = {
 export interface OperationMatch {
   /** Lower wins: the rank of the path that matched. */
   readonly rank: string;
+  readonly tags: readonly string[];
   answer(exchange: Exchange): MaybePromise<MockResponse>;
 }
 

@@ -1,6 +1,8 @@
 import path from 'node:path';
 import {
-  type ChaosDefinition,
+  type WorkspaceChaosDefinition,
+  type ProxyConfig,
+  type StatefulConfig,
   type Config,
   type CorsConfig,
   type Environment,
@@ -22,7 +24,10 @@ export interface MockSettings {
   /** The variables that `env.allow` lists; an unset one is empty. */
   readonly env: Readonly<Record<string, string>>;
   readonly maxBodyBytes: number;
-  readonly chaos: ChaosDefinition;
+  readonly chaos: WorkspaceChaosDefinition;
+  readonly stateful: StatefulConfig;
+  readonly proxy: ProxyConfig;
+  readonly maxCacheEntries: number;
   readonly journal: JournalConfig;
   readonly websocket: WebSocketSettings;
   readonly grpc: { readonly maxMessageBytes: number; readonly maxCalls: number };
@@ -33,7 +38,7 @@ export interface MockSettings {
     /** Where the admin role has been told that the mocks are. */
     readonly mockUrls: readonly string[];
   };
-  /** What the paths in the config's routes and gRPC stubs count from. */
+  /** What the paths in the config's mocks count from. */
   readonly directory: string;
 }
 
@@ -42,7 +47,8 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
   const shared = fieldsOf(WebSocketSettings).map(
     ({ key }) => [key, websocket[key as keyof WebSocketSettings]] as const,
   );
-  const written = routes[0] ?? grpc.stubs[0] ?? grpc.overrides[0];
+  const written =
+    routes[0] ?? grpc.stubs[0] ?? grpc.overrides[0] ?? config.core.stateful.state_machines[0] ?? config.proxy.rules[0];
   return {
     seed,
     basePath: http.base_path,
@@ -55,6 +61,9 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
     env: Object.fromEntries(env.allow.map((name) => [name, environment[name] ?? ''])),
     maxBodyBytes: limits.max_body_bytes,
     chaos,
+    stateful: config.core.stateful,
+    proxy: config.proxy,
+    maxCacheEntries: limits.max_cache_entries,
     journal,
     websocket: Object.assign(new WebSocketSettings(), Object.fromEntries(shared)),
     grpc: { maxMessageBytes: grpc.max_message_bytes, maxCalls: grpc.max_calls },

@@ -1,4 +1,4 @@
-import type { Chaos } from '../chaos/index.js';
+import type { Chaos, HttpChaos, WorkspaceChaos } from '../chaos/index.js';
 import type { WorkspaceRecord } from '../definitions/index.js';
 import type { MockRequest } from '../messages/index.js';
 import type { RouteMatch } from '../routes/index.js';
@@ -13,6 +13,9 @@ const NO_ROUTES: readonly RouteMatch[] = [];
 
 /** What one client of a shared server sees: its own mocks, over those that all share. A new record makes a new one. */
 export class Workspace {
+  readonly chaos: Chaos | undefined;
+  readonly tagChaos: ReadonlyMap<string, HttpChaos>;
+
   constructor(
     readonly name: string,
     readonly record: WorkspaceRecord,
@@ -20,9 +23,12 @@ export class Workspace {
     readonly layers: readonly MockLayer[],
     readonly settings: MockSettings,
     readonly secrets: Secrets,
-    readonly chaos: Chaos | undefined,
+    { global, byTag }: WorkspaceChaos,
     private readonly realClock: Clock,
-  ) {}
+  ) {
+    this.chaos = global;
+    this.tagChaos = byTag;
+  }
 
   /** The workspace's own time. */
   nowMs(): number {
@@ -46,18 +52,25 @@ export class Workspace {
     return all ?? [];
   }
 
-  /** The routes that may match `request`, in the order in which they are tried. */
-  routesFor(request: MockRequest): readonly RouteMatch[] {
+  /** The routes that may match `request`, in the order in which they are tried: those that answer, or the others. */
+  routesFor(request: MockRequest, answering = true): readonly RouteMatch[] {
     let found = NO_ROUTES;
     for (const { routes } of this.layers) {
-      if (routes.size > 0) found = found.concat(routes.candidates(request).sort(byAge));
+      if (routes.size === 0) continue;
+      const own = routes.candidates(request).filter(({ route }) => route.answers === answering);
+      found = found.concat(own.sort(byAge));
     }
     // The sort is stable, so among equals the nearer layer stays first.
     return found.length > 1 ? found.toSorted((a, b) => a.route.compareDemands(b.route)) : found;
   }
 
   get mocks(): MockSummary[] {
-    const routes = this.layers.flatMap((layer) => layer.routes.all().map(({ summary }) => summary));
+    const routes = this.layers.flatMap((layer) =>
+      layer.routes
+        .all()
+        .filter(({ answers }) => answers)
+        .map(({ summary }) => summary),
+    );
     const others = this.layers.flatMap(({ tableSummaries }) => tableSummaries);
     return [...routes, ...this.specs.flatMap(({ operations }) => operations), ...others];
   }

@@ -36,3 +36,20 @@ function basePathsOfServer({ url, variables }: JsonObject): string[] {
 export function basePathsOf(servers: Json | undefined): string[] {
   return Array.isArray(servers) ? servers.filter(isObject).flatMap(basePathsOfServer) : [];
 }
+
+/** The first server's URL with its variables' defaults, if that is an absolute one. */
+export function firstServerUrl(root: JsonObject): string | undefined {
+  const [server] = Array.isArray(root.servers) ? root.servers.filter(isObject) : [];
+  const variables = isObject(server?.variables) ? server.variables : {};
+  const host = writtenText(root, 'host');
+  const scheme =
+    Array.isArray(root.schemes) && !root.schemes.includes('https') && root.schemes.includes('http') ? 'http' : 'https';
+  const url =
+    typeof server?.url === 'string'
+      ? server.url.replace(
+          /\{([^{}]+)\}/g,
+          (placeholder, name: string) => valuesOf(member(variables, name))[0] ?? placeholder,
+        )
+      : host && `${scheme}://${host}${trimBasePath(writtenText(root, 'basePath') ?? '')}`;
+  return url !== undefined && /^https?:\/\/[^{}]+$/i.test(url) && URL.canParse(url) ? url : undefined;
+}

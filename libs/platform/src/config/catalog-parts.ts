@@ -4,7 +4,9 @@ import { type CatalogParts, type Config, Keyring, type KeySource, type LiveState
 import { fakerFunctions } from '@mockforge/data';
 import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { OpenApiMock, openSpec } from '@mockforge/openapi';
-import { KeyFile } from '@mockforge/storage';
+import { AllowList, OutboundClient } from '@mockforge/outbound';
+import { Forwarder } from '@mockforge/proxy';
+import { KeyFile, MemoryLiveState } from '@mockforge/storage';
 import { wsEndpoints } from '@mockforge/ws';
 
 export const keyFileOf = ({ encryption, data_dir: directory }: Config): KeyFile =>
@@ -25,14 +27,25 @@ function keySourceOf(config: Config): KeySource {
 export const keyringOf = (config: Config): Keyring => new Keyring(keySourceOf(config));
 
 /** Plugs the feature libraries into core. */
-export function catalogPartsOf(config: Config, liveState: LiveState): CatalogParts {
+export function catalogPartsOf(config: Config, liveState: LiveState, outbound: OutboundClient): CatalogParts {
+  const forwarder = new Forwarder(outbound);
   return {
     clock: systemClock,
     keyring: keyringOf(config),
     liveState,
+    forward: (exchange, target) => forwarder.forward(exchange, target),
     libraries: [fakerFunctions],
     kinds: [wsEndpoints, protoSets, grpcStubs],
     compileSpec: (definition, settings, templates, report) =>
       new OpenApiMock(openSpec(definition, report), settings, templates),
   };
+}
+
+/** For a catalog that is compiled to find its faults, and never serves. */
+export function idlePartsOf(config: Config): CatalogParts {
+  const outbound = new OutboundClient({
+    timeoutMs: () => config.outbound.timeout_ms,
+    allowList: () => new AllowList([]),
+  });
+  return catalogPartsOf(config, new MemoryLiveState(), outbound);
 }

@@ -16,7 +16,7 @@ import {
   type RouteDefinition,
 } from '@mockforge/core';
 import { configuredStubs, GrpcMocks, grpcStubs, loadConfiguredProtos } from '@mockforge/grpc';
-import { defaultSpecName, loadSpec } from '@mockforge/openapi';
+import { defaultSpecName, firstServerUrl, loadSpec, openSpec } from '@mockforge/openapi';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
 import { loadConfiguredEndpoints } from '@mockforge/ws';
 import { isReplica, loadRoleConfig, wantsGrpc, wantsWebSocket } from './role-config.js';
@@ -99,6 +99,7 @@ export class Project {
       }
     }
     await outbound.close();
+    this.#resolveUpstream();
     if (wantsGrpc(config)) await this.#loadGrpc(access);
     if (!wantsWebSocket(config)) return;
     for (const [id, endpoint] of await loadConfiguredEndpoints(config.websocket, access, report))
@@ -114,6 +115,24 @@ export class Project {
     for (const [id, stub] of configuredStubs(config.grpc, report)) this.#add('grpcStub', id, stub);
   }
 
+  /** A bare `--proxy` stands for the first spec's first server. */
+  #resolveUpstream(): void {
+    const { config, report } = this;
+    const { proxy } = config;
+    const wanted =
+      proxy.upstream_url === true ||
+      (proxy.enabled === true && proxy.upstream_url === undefined && proxy.rules.length === 0);
+    if (!wanted || proxy.enabled === false || report.errors.length > 0) return;
+    const spec = this.definitions.find((definition) => definition.kind === 'spec');
+    proxy.upstream_url = spec && firstServerUrl(openSpec(spec.value, new Report()).root);
+    if (proxy.upstream_url !== undefined) return;
+    report.error({
+      place: placeOf(proxy, 'upstream_url'),
+      message: `The proxy has no upstream: ${spec ? `the first server of ${spec.key} is no absolute URL` : 'there is no spec to take one from'}.`,
+      fix: 'Give one, as in --proxy https://api.example.com.',
+    });
+  }
+
   #addRoute(route: RouteDefinition, index: number): void {
     const id = route.id ?? `route-${index + 1}`;
     if (this.#routeIds.has(id)) {
@@ -126,12 +145,12 @@ export class Project {
     this.#routeIds.add(id);
     // A route with no valid path has been reported already.
     if (!route.path) return;
-    if (route.response?.length) this.#add('route', id, route);
+    if (route.response?.length || route.latency || route.fault_injection) this.#add('route', id, route);
     else
       this.report.warn({
         place: placeOf(route),
         message: 'This route has no response, so it is left out.',
-        fix: 'Add `response`.',
+        fix: 'Add `response`, `latency` or `fault_injection`.',
       });
   }
 

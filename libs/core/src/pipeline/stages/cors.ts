@@ -33,7 +33,13 @@ export function corsStage(cors: CorsConfig): Stage {
   return (next) => (exchange) => {
     const { request } = exchange;
     const method = request.method === 'OPTIONS' ? request.header('access-control-request-method') : undefined;
-    if (method === undefined || !allows(cors, request.header('origin')) || hasOwnPreflight(exchange))
+    // Behind a forward proxy, a real server keeps its own policy.
+    if (
+      method === undefined ||
+      exchange.client.destination ||
+      !allows(cors, request.header('origin')) ||
+      hasOwnPreflight(exchange)
+    )
       return next(exchange);
     exchange.answeredBy('cors', 'preflight');
     const headers = [

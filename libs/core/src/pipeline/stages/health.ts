@@ -12,6 +12,7 @@ export const healthStage: Stage = (next) => (exchange) => {
   const { request, workspace } = exchange;
   if (request.path !== '/health' || (request.method !== 'GET' && request.method !== 'HEAD')) return next(exchange);
   const claimed =
+    exchange.client.destination !== undefined ||
     workspace.routesFor(request).some(({ route }) => route.matcher.test(request)) ||
     workspace.specs.some((spec) => spec.match(exchange));
   if (claimed) return next(exchange);

@@ -27,7 +27,7 @@ export function explainMiss(exchange: Exchange): never {
   }
   const misses = new NearMisses<MockSummary>();
   for (const { routes } of workspace.layers) {
-    for (const route of routes.all())
+    for (const route of routes.all().filter(({ answers }) => answers))
       misses.offer(route.summary, route.pattern, request, () => route.differences(exchange));
   }
   for (const spec of workspace.specs) spec.offerNearMisses(misses, request);

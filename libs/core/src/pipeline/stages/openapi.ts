@@ -1,12 +1,15 @@
 import type { OperationMatch } from '../../workspaces/index.js';
+import type { Exchange } from '../exchange.js';
 import type { Stage } from '../stage.js';
 
-/** Answers from the operation with the most literal path; among equals, from the nearest layer and the first document. */
-export const openApiStage: Stage = (next) => (exchange) => {
+/** The operation with the most literal path; among equals, that of the nearest layer and the first document. */
+export function operationFor(exchange: Exchange): OperationMatch | undefined {
   let best: OperationMatch | undefined;
   for (const spec of exchange.workspace.specs) {
     const match = spec.match(exchange);
     if (match && (!best || match.rank < best.rank)) best = match;
   }
-  return best ? best.answer(exchange) : next(exchange);
-};
+  return best;
+}
+
+export const openApiStage: Stage = (next) => (exchange) => operationFor(exchange)?.answer(exchange) ?? next(exchange);

@@ -1,0 +1,2 @@
+export * from './resources.js';
+export * from './state-machine.js';

@@ -1,0 +1,48 @@
+import { randomBytes } from 'node:crypto';
+import {
+  endToEndHeaders,
+  type Exchange,
+  headerNames,
+  type MockResponse,
+  type ProxyTarget,
+  Refusal,
+  WORKSPACE_HEADER,
+} from '@mockforge/core';
+import type { OutboundClient } from '@mockforge/outbound';
+import { UpstreamCall } from './upstream-call.js';
+
+/** Sends requests to real servers, and gives their answers as they come: nothing is decoded, and no redirect is followed. */
+export class Forwarder {
+  /** Marks what has passed this process (RFC 9110 section 7.6.3). */
+  readonly #via = `1.1 mockforge-${randomBytes(4).toString('hex')}`;
+
+  constructor(private readonly outbound: OutboundClient) {}
+
+  /** @throws Refusal */
+  async forward(exchange: Exchange, target: ProxyTarget): Promise<MockResponse> {
+    const { request, client, workspace } = exchange;
+    const { origin, path } = target;
+    if (request.header('via')?.includes(this.#via))
+      throw new Refusal(
+        'proxy_loop',
+        `This request has come back to the proxy that sent it. Point the upstream ${origin} at another server.`,
+      );
+    const dispatcher = await this.outbound.dispatcher(target.trusted);
+    const { proxy, outbound } = workspace.settings;
+    const timeoutMs = proxy.timeout_ms ?? outbound.timeoutMs;
+    const headers = endToEndHeaders(request.headers, [WORKSPACE_HEADER, ...headerNames(target.headers)]);
+    headers.push(...target.headers, 'Via', this.#via);
+    const length = client.upload && request.header('content-length');
+    if (length !== undefined) headers.push('Content-Length', length);
+    const upload = client.upload?.open();
+    const bytes = client.encodedBody ?? request.body.bytes;
+    const call = new UpstreamCall(origin, request.method, timeoutMs, upload);
+    client.onGone?.(() => call.abandon());
+    const body = upload ?? (bytes.length > 0 ? bytes : null);
+    dispatcher.dispatch(
+      { origin, path, method: request.method, headers, body, headersTimeout: 0, bodyTimeout: proxy.idle_timeout_ms },
+      call,
+    );
+    return call.response;
+  }
+}

@@ -1,0 +1,122 @@
+import { Readable } from 'node:stream';
+import { codeOf, endToEndHeaders, headerIn, InputError, messageOf, type MockResponse, Refusal } from '@mockforge/core';
+import type { Dispatcher } from 'undici';
+
+type Head = Omit<MockResponse, 'body'> & { readonly lengthBytes: number | undefined };
+
+/** An answer that is all there within one turn of the event loop, and no larger than this, needs no stream. */
+const MAX_WHOLE_BYTES = 256 * 1024;
+
+/** Takes one upstream's answer from `undici`. Its deadline runs until the answer begins, from the last sign of an upload. */
+export class UpstreamCall implements Dispatcher.DispatchHandler {
+  readonly response: Promise<MockResponse>;
+  #resolve!: (response: MockResponse) => void;
+  #reject!: (error: Error) => void;
+  readonly #deadline: NodeJS.Timeout;
+  #controller: Dispatcher.DispatchController | undefined;
+  #failure: Error | undefined;
+  #head: Head | undefined;
+  readonly #chunks: Buffer[] = [];
+  #bytes = 0;
+  #handOver: NodeJS.Immediate | undefined;
+  #stream: Readable | undefined;
+
+  constructor(
+    private readonly origin: string,
+    private readonly method: string,
+    timeoutMs: number,
+    upload: Readable | undefined,
+  ) {
+    this.response = new Promise((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
+    this.#deadline = setTimeout(
+      () => this.#fail(this.#timedOut(`within ${timeoutMs} ms. Raise proxy.timeout_ms if it is that slow`)),
+      timeoutMs,
+    );
+    upload?.on('progress', () => this.#head ?? this.#failure ?? this.#deadline.refresh());
+  }
+
+  /** The client has gone. */
+  abandon(): void {
+    this.#fail(new Error('The client has gone.'));
+  }
+
+  onRequestStart(controller: Dispatcher.DispatchController): void {
+    this.#controller = controller;
+    if (this.#failure) controller.abort(this.#failure);
+  }
+
+  onResponseStart({ rawHeaders }: Dispatcher.DispatchController, status: number): void {
+    if (status < 200) return;
+    clearTimeout(this.#deadline);
+    const headers = (rawHeaders as Buffer[]).map((text) => text.toString('latin1'));
+    const length = headerIn(headers, 'content-length');
+    this.#head = {
+      status,
+      headers: endToEndHeaders(headers),
+      lengthBytes: length === undefined ? undefined : Number(length),
+    };
+    this.#handOver = setImmediate(() => this.#startStream());
+  }
+
+  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
+    if (this.#stream) {
+      if (!this.#stream.push(chunk)) controller.pause();
+      return;
+    }
+    this.#chunks.push(chunk);
+    if ((this.#bytes += chunk.length) > MAX_WHOLE_BYTES) this.#startStream();
+  }
+
+  onResponseEnd(): void {
+    this.#controller = undefined;
+    // The answer to HEAD announces a length that it does not send, which only a stream can say.
+    if (this.method === 'HEAD') this.#startStream();
+    if (this.#stream) return void this.#stream.push(null);
+    clearImmediate(this.#handOver);
+    const { status, headers } = this.#head as Head;
+    this.#resolve({ status, headers, body: this.#chunks.length === 1 ? this.#chunks[0] : Buffer.concat(this.#chunks) });
+  }
+
+  onResponseError(_controller: unknown, error: Error): void {
+    this.#controller = undefined;
+    if (error instanceof InputError) return this.#fail(new Refusal('forbidden', error.message));
+    if (codeOf(error) === 'UND_ERR_CONNECT_TIMEOUT') return this.#fail(this.#timedOut('its connection in time'));
+    const cause = messageOf(error) || (codeOf(error) ?? 'no cause given');
+    this.#fail(
+      new Refusal('upstream_failed', `The upstream ${this.origin} failed: ${cause}. Check its URL and that it is up.`),
+    );
+  }
+
+  #timedOut(how: string): Refusal {
+    return new Refusal('upstream_timeout', `The upstream ${this.origin} did not answer ${how}.`);
+  }
+
+  #startStream(): void {
+    clearImmediate(this.#handOver);
+    if (this.#stream) return;
+    const { lengthBytes, ...head } = this.#head as Head;
+    const stream = (this.#stream = new Readable({
+      highWaterMark: MAX_WHOLE_BYTES,
+      read: () => this.#controller?.resume(),
+      destroy: (error, done) => {
+        this.#controller?.abort(error ?? new Error('The answer is no longer wanted.'));
+        done(error);
+      },
+    }));
+    // It may fail before whoever takes it listens.
+    stream.on('error', () => undefined);
+    for (const chunk of this.#chunks.splice(0)) stream.push(chunk);
+    this.#resolve({ ...head, body: { stream, lengthBytes } });
+  }
+
+  /** Once the answer is on its way to the client, all that can be done is to break it off. */
+  #fail(error: Error): void {
+    if (this.#failure) return;
+    this.#failure = error;
+    clearTimeout(this.#deadline);
+    clearImmediate(this.#handOver);
+    this.#reject(error);
+    if (this.#stream) this.#stream.destroy(error);
+    else this.#controller?.abort(error);
+  }
+}
