@@ -15,6 +15,7 @@ import {
 import { auditOperation, auditSchemas, compileExamples } from './audit.js';
 import type { ApiDocument } from './load/api-document.js';
 import { listOperations } from './model/list-operations.js';
+import type { OperationEntry } from './model/operation.js';
 import { OperationMock } from './operation-mock.js';
 import { Toolkit } from './toolkit.js';
 
@@ -63,7 +64,11 @@ export class OpenApiMock implements SpecMock {
   readonly #tree = new PathTree<Mount[]>();
 
   /** Faults go to the document's report. */
-  constructor(document: ApiDocument, settings: MockSettings, templates: TemplateEngine) {
+  constructor(
+    readonly document: ApiDocument,
+    settings: MockSettings,
+    templates: TemplateEngine,
+  ) {
     const info = document.object(document.root.info) ?? {};
     this.name = document.name;
     this.title = [writtenText(info, 'title') ?? document.name, writtenText(info, 'version')].join(' ').trim();
@@ -74,6 +79,10 @@ export class OpenApiMock implements SpecMock {
     this.operations = this.#mocks.map(({ summary }) => summary);
     // An unknown name is then a load error, which cannot wait for the first use.
     if (settings.expandTemplates === true) for (const mock of this.#mocks) compileExamples(mock.details, this.#toolkit);
+  }
+
+  get entries(): OperationEntry[] {
+    return this.#mocks.map(({ entry }) => entry);
   }
 
   match(exchange: Exchange): OperationMatch | undefined {

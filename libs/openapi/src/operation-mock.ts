@@ -8,10 +8,16 @@ import {
 } from '@mockforge/core';
 import { readDetails } from './model/list-operations.js';
 import type { OperationDetails, OperationEntry } from './model/operation.js';
+import type { Override } from './overrides/override.js';
+import { PatchedOperation } from './overrides/patched-operation.js';
+import { tagsOf } from './overrides/targets.js';
 import { RequestValidator } from './request/request-validator.js';
 import { compileSecurityCheck } from './request/security.js';
 import { Responder } from './response/responder.js';
 import type { Toolkit } from './toolkit.js';
+
+/** Clients decide which conditional overrides apply, so the cache starts afresh at this size. */
+const MAX_VARIANTS = 256;
 
 /** One operation. Nothing of it is read or compiled until a request reaches it. */
 export class OperationMock {
@@ -21,10 +27,14 @@ export class OperationMock {
   #validator: RequestValidator | undefined;
   #security: ((request: MockRequest) => void) | undefined;
   #responder: Responder | undefined;
+  #overrides: readonly Override[] | undefined;
+  #variants: Map<string, OperationMock> | undefined;
 
   constructor(
     readonly entry: OperationEntry,
     private readonly toolkit: Toolkit,
+    /** Set on a variant, which is the operation under the overrides that a request has met. */
+    private readonly patched?: PatchedOperation,
   ) {
     const { method, path, raw, basePaths } = entry;
     const id = writtenText(raw, 'operationId');
@@ -39,12 +49,12 @@ export class OperationMock {
       summary: writtenText(raw, 'summary'),
       base_paths: [...basePaths],
     };
-    this.#reason = `${spec}: ${id ?? `${method} ${path}`}`;
+    const applied = patched?.applied.map(({ name }) => `, with ${name}`).join('') ?? '';
+    this.#reason = `${spec}: ${id ?? `${method} ${path}`}${applied}`;
   }
 
   get tags(): string[] {
-    const { tags } = this.entry.raw;
-    return Array.isArray(tags) ? tags.flatMap((_, index) => writtenText(tags, index) ?? []) : [];
+    return tagsOf(this.entry);
   }
 
   get details(): OperationDetails {
@@ -67,6 +77,30 @@ export class OperationMock {
   }
 
   answer(exchange: Exchange): MockResponse {
+    this.#overrides ??= this.toolkit.overrides.filter((override) => override.selects(this.entry));
+    return (this.#overrides.length === 0 ? this : this.#variantFor(this.#overrides, exchange)).#answer(exchange);
+  }
+
+  #variantFor(overrides: readonly Override[], exchange: Exchange): OperationMock {
+    exchange.answeredBy('openapi', this.#reason);
+    const active = overrides.filter(({ when }) => when?.test(exchange) ?? true);
+    const key = active.map(({ name }) => name).join();
+    const variants = (this.#variants ??= new Map<string, OperationMock>());
+    let variant = variants.get(key);
+    if (variant) return variant;
+    let patched = new PatchedOperation(this.entry, this.toolkit.document);
+    for (const override of active) {
+      const next = patched.with(override);
+      if (next instanceof PatchedOperation) patched = next;
+      else if (!next.elsewhere)
+        this.toolkit.document.warn(this.entry.raw, undefined, `${next.step.name} is left out here: ${next.cause}.`);
+    }
+    if (variants.size >= MAX_VARIANTS) variants.clear();
+    variants.set(key, (variant = new OperationMock(patched.entry, this.toolkit, patched)));
+    return variant;
+  }
+
+  #answer(exchange: Exchange): MockResponse {
     const { settings, document } = this.toolkit;
     exchange.answeredBy('openapi', this.#reason);
     if (settings.validateSecurity)
@@ -74,7 +108,9 @@ export class OperationMock {
     const refusal = settings.validation === 'off' ? undefined : this.#requestValidator.judge(exchange);
     if (refusal && settings.validation === 'enforce') throw refusal;
     if (refusal) exchange.warn(refusal.message);
-    return (this.#responder ??= new Responder(this.entry, this.details.responses, this.toolkit)).respond(exchange);
+    return (this.#responder ??= new Responder(this.entry, this.details.responses, this.toolkit, this.patched)).respond(
+      exchange,
+    );
   }
 
   get #requestValidator(): RequestValidator {

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import {
   type MockSettings,
+  Report,
   SchemaNormaliser,
   SchemaValidator,
   scopeNames,
@@ -11,6 +12,7 @@ import {
 import { ValueGenerator } from '@mockforge/data';
 import type { ApiDocument } from './load/api-document.js';
 import type { Example } from './model/operation.js';
+import { compileOverrides, type Override } from './overrides/override.js';
 
 /** What the operations of one document share, with the caches that go when the document does. */
 export class Toolkit {
@@ -18,6 +20,7 @@ export class Toolkit {
   readonly generator = new ValueGenerator({ validator: this.validator });
   readonly requestSchemas: SchemaNormaliser;
   readonly responseSchemas: SchemaNormaliser;
+  readonly overrides: readonly Override[];
 
   constructor(
     readonly document: ApiDocument,
@@ -26,6 +29,8 @@ export class Toolkit {
   ) {
     this.requestSchemas = new SchemaNormaliser(document, 'request');
     this.responseSchemas = new SchemaNormaliser(document, 'response');
+    // Their faults are the config's, and are reported with it.
+    this.overrides = compileOverrides(settings, templates, new Report());
   }
 
   siteOf({ holder, key }: Example): Site {

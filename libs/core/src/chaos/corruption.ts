@@ -24,7 +24,10 @@ function corruptedStream({ stream, lengthBytes }: StreamBody, type: Corruption, 
   const length = left ?? lengthBytes;
   const spoiled = new Transform({
     transform(chunk: Buffer, _encoding, done) {
-      if (type !== 'truncate') return done(null, spoil(chunk, type === 'bit_flip', random));
+      if (type !== 'truncate') {
+        done(null, spoil(chunk, type === 'bit_flip', random));
+        return;
+      }
       left ??= Math.floor(chunk.length / 2);
       this.push(chunk.subarray(0, left));
       if ((left -= chunk.length) > 0) done();

@@ -13,6 +13,7 @@ import {
   TlsConfig,
   TracingConfig,
 } from './process-config.js';
+import { OverrideDefinition } from './override-definition.js';
 import { ProxyConfig } from './proxy-config.js';
 import type { RouteDefinition } from './route-definition.js';
 import { WebSocketConfig } from './ws-config.js';
@@ -71,6 +72,9 @@ export class Config {
 
   @Field(routeList, 'Answers of your own. They come before those of an OpenAPI document.')
   routes: RouteDefinition[] = [];
+
+  @Field(types.list(types.section(OverrideDefinition)), 'Patches to the operations of the OpenAPI documents.')
+  overrides: OverrideDefinition[] = [];
 
   @Field(types.section(WebSocketConfig), 'The WebSocket mock. It starts when any key here is given.')
   websocket = new WebSocketConfig();

@@ -14,3 +14,4 @@ export * from './ws-definition.js';
 export { MAX_DELAY_MS } from './common-types.js';
 export * from './proxy-config.js';
 export * from './stateful-config.js';
+export * from './override-definition.js';

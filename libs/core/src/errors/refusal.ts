@@ -24,6 +24,7 @@ export const REFUSALS = {
   rate_limited: { status: 429, title: 'Too many requests' },
   headers_too_large: { status: 431, title: 'Request headers too large' },
   template_failed: { status: 500, title: 'A template or condition failed' },
+  override_failed: { status: 500, title: 'An override cannot be applied' },
   internal_error: { status: 500, title: 'Internal error' },
   upstream_failed: { status: 502, title: 'The upstream failed' },
   unavailable: { status: 503, title: 'Unavailable for now' },

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import {
   type WorkspaceChaosDefinition,
+  type OverrideDefinition,
   type ProxyConfig,
   type StatefulConfig,
   type Config,
@@ -9,7 +10,7 @@ import {
   type JournalConfig,
   WebSocketSettings,
 } from '../config/index.js';
-import { fieldsOf, originOf } from '../shapes/index.js';
+import { fieldsOf, isComplete, originOf } from '../shapes/index.js';
 
 /** The part of the config that decides what a mock answers. It is the same on every replica. */
 export interface MockSettings {
@@ -27,6 +28,7 @@ export interface MockSettings {
   readonly chaos: WorkspaceChaosDefinition;
   readonly stateful: StatefulConfig;
   readonly proxy: ProxyConfig;
+  readonly overrides: readonly OverrideDefinition[];
   readonly maxCacheEntries: number;
   readonly journal: JournalConfig;
   readonly websocket: WebSocketSettings;
@@ -48,7 +50,12 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
     ({ key }) => [key, websocket[key as keyof WebSocketSettings]] as const,
   );
   const written =
-    routes[0] ?? grpc.stubs[0] ?? grpc.overrides[0] ?? config.core.stateful.state_machines[0] ?? config.proxy.rules[0];
+    routes[0] ??
+    grpc.stubs[0] ??
+    grpc.overrides[0] ??
+    config.core.stateful.state_machines[0] ??
+    config.proxy.rules[0] ??
+    config.overrides[0];
   return {
     seed,
     basePath: http.base_path,
@@ -63,6 +70,7 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
     chaos,
     stateful: config.core.stateful,
     proxy: config.proxy,
+    overrides: config.overrides.filter(isComplete),
     maxCacheEntries: limits.max_cache_entries,
     journal,
     websocket: Object.assign(new WebSocketSettings(), Object.fromEntries(shared)),

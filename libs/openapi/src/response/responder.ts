@@ -1,5 +1,6 @@
-import { type Exchange, type MockResponse, parseMediaType, Refusal, Shape } from '@mockforge/core';
+import { type Exchange, type MockResponse, parseJson, parseMediaType, Refusal, Shape } from '@mockforge/core';
 import type { Example, OperationEntry, ResponseModel } from '../model/operation.js';
+import type { BodyPatch, PatchedOperation } from '../overrides/patched-operation.js';
 import type { Toolkit } from '../toolkit.js';
 import { chooseResponse } from './choose-response.js';
 import { compileExample, schemaExampleOf } from './examples.js';
@@ -24,6 +25,7 @@ export class Responder {
     private readonly entry: OperationEntry,
     private readonly responses: readonly ResponseModel[],
     private readonly toolkit: Toolkit,
+    private readonly patched: PatchedOperation | undefined,
   ) {}
 
   respond(exchange: Exchange): MockResponse {
@@ -49,7 +51,14 @@ export class Responder {
       BODILESS.has(status) || contents.length === 0
         ? undefined
         : (negotiate(contents, accept) ?? notAcceptable(contents));
-    const render = offer && this.#compileBody(offer, offer.content.examples.find(isWanted), preference);
+    const example = offer?.content.examples.find(isWanted);
+    // A patch is written against the usual example, and not against one that is asked for by name.
+    const patch =
+      offer && example === offer.content.examples[0]
+        ? this.patched?.bodyPatchOf(response.code, offer.content.type)
+        : undefined;
+    const render =
+      offer && (patch ? this.#compilePatched(offer, patch, preference) : this.#compileBody(offer, example, preference));
     const fixed = offer
       ? ['Content-Type', contentTypeOf(offer), ...(response.contents.length > 1 ? ['Vary', 'Accept'] : [])]
       : [];
@@ -61,6 +70,15 @@ export class Responder {
       addHeaders(exchange, headers);
       return { status, headers, body };
     };
+  }
+
+  #compilePatched({ content, type }: Offer, patch: BodyPatch, preference: Preference): (exchange: Exchange) => string {
+    const schema = this.toolkit.responseSchemas.normalise(content.schema);
+    const [declared] = content.examples;
+    const generated = (declared ?? schemaExampleOf(schema)) === undefined || preference.dynamic;
+    const renderJson = this.#compileBody({ content, type: 'application/json' }, declared, preference);
+    const serialise = serialiserFor(parseMediaType(type), Shape.of(schema));
+    return (exchange) => serialise(patch(parseJson(renderJson(exchange).toString()), generated, exchange));
   }
 
   #compileBody(

@@ -16,7 +16,7 @@ import {
   type RouteDefinition,
 } from '@mockforge/core';
 import { configuredStubs, GrpcMocks, grpcStubs, loadConfiguredProtos } from '@mockforge/grpc';
-import { defaultSpecName, firstServerUrl, loadSpec, openSpec } from '@mockforge/openapi';
+import { auditOverrides, defaultSpecName, firstServerUrl, loadSpec, OpenApiMock, openSpec } from '@mockforge/openapi';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
 import { loadConfiguredEndpoints } from '@mockforge/ws';
 import { isReplica, loadRoleConfig, wantsGrpc, wantsWebSocket } from './role-config.js';
@@ -68,6 +68,8 @@ export class Project {
       this.report,
     )();
     const files = catalog.layer(FILES);
+    const specs = files.specs.filter((spec) => spec instanceof OpenApiMock);
+    auditOverrides(specs, this.settings, catalog.templates, this.report);
     // Against protos that did not load, every stub would be at fault.
     for (const stub of this.#protosFailed ? [] : files.table(grpcStubs).all())
       new GrpcMocks([files]).check(stub, this.report);
