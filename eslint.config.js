@@ -7,7 +7,7 @@ const APPS = ['@mockforge/admin-api', '@mockforge/grpc-mock', '@mockforge/http-m
 const NEST = ['@nestjs/*'];
 const SOCKETS_AND_DATABASES = [
   ...['net', 'tls', 'http', 'https', 'http2', 'dgram'].flatMap((name) => [name, `node:${name}`]),
-  ...['undici', 'ws', '@grpc/*', 'ioredis', 'bull', 'typeorm', 'sqlite3'],
+  ...['undici', 'fastify', 'ws', '@grpc/*', 'ioredis', 'bull', 'typeorm', 'sqlite3'],
 ];
 
 /** Forbids the files under `folder` to import what each of `rules` lists. */
@@ -16,7 +16,15 @@ function boundary(folder, ...rules) {
     { regex: '(^|/)(apps|libs)/|\\.\\./[\\w-]+/src/', message: 'Import another project by its @mockforge/* name.' },
     ...rules.map(([group, message]) => ({ group, message })),
   ];
-  return { files: [`${folder}/src/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  // The first rule does not see `import()`.
+  const dynamic = rules.map(([group, message]) => {
+    const names = group.map((name) => name.replace(/^\//, '').replaceAll('/', '\\u002f').replace('*', '.*'));
+    return { selector: `ImportExpression[source.value=/^(${names.join('|')})$/]`, message };
+  });
+  return {
+    files: [`${folder}/src/**/*.ts`],
+    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', ...dynamic] },
+  };
 }
 
 const noApps = [APPS, 'Only the cli imports an app.'];

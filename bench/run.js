@@ -1,8 +1,8 @@
-// npm run bench [-- http|grpc|start|split|ws ...] [--rounds 5] [--seconds 3]
+// npm run bench [-- http|grpc|start|split|ws|proxy ...] [--rounds 5] [--seconds 3]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
-const SUITES = ['http', 'grpc', 'start', 'split', 'ws'];
+const SUITES = ['http', 'grpc', 'start', 'split', 'ws', 'proxy'];
 const text = { type: 'string' };
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -167,3 +167,15 @@ it.each([
   const response = await server.mock(`GET /files/${name}`);
   expect([response.status, response.headers['content-type']]).toEqual([status, 'application/problem+json']);
 });
+
+it('gives up on a query that runs away, warns of a misspelt method, and deletes nothing by a filter', async () => {
+  const { mock, admin } = await serve();
+  await admin('POST /api/stubs', { json: { path: '/deep', condition: '$..a..a..a..a..b', response: {} } });
+  const deep = await mock('POST /deep', { body: `${'{"a":'.repeat(200)}1${'}'.repeat(200)}` });
+  expect(deep.json).toMatchObject({ code: 'template_failed', detail: expect.stringContaining('500 ms') });
+
+  const misspelt = await admin('POST /api/stubs', { json: { path: '/a', method: 'GET.', response: {} } });
+  expect(misspelt.headers['x-mockforge-warning']).toContain('Did you mean GET?');
+  expect((await admin('DELETE /api/stubs?path=/a')).status).toBe(400);
+  expect((await admin('GET /api/stubs')).json.total).toBe(2);
+});

@@ -1,5 +1,6 @@
-import type { ShapeClass } from '@mockforge/core';
-import { applyDecorators, Delete, Get, HttpCode, Post, Put } from '@nestjs/common';
+import { Refusal, type ShapeClass } from '@mockforge/core';
+import { applyDecorators, type CanActivate, Delete, Get, HttpCode, Post, Put, UseGuards } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
 
@@ -26,11 +27,26 @@ export const ENDPOINTS: DescribedEndpoint[] = [];
 
 const ROUTE_DECORATORS = { GET: Get, POST: Post, PUT: Put, DELETE: Delete };
 
+/** A filter that is ignored would delete more than was meant. */
+const NO_QUERY: CanActivate = {
+  canActivate(context) {
+    const [name] = Object.keys(context.switchToHttp().getRequest<FastifyRequest>().query as object);
+    if (name === undefined) return true;
+    throw new Refusal('invalid_input', `This DELETE takes no filter, so nothing was deleted. Leave out ?${name}.`);
+  },
+};
+
 /** Declares a route and describes it in one place, so that the two cannot drift apart. */
 export function Endpoint(route: `${Method} /${string}`, description: EndpointDescription): MethodDecorator {
   const [method, path] = route.split(' ') as [Method, string];
   const status = description.status ?? ((description.gives ?? description.lists) ? 200 : 204);
   const describe: MethodDecorator = (_controller, name) =>
     void ENDPOINTS.push({ ...description, method, path, status, operationId: String(name) });
-  return applyDecorators(ROUTE_DECORATORS[method](path.replace(/\{(\w+)\}/g, ':$1')), HttpCode(status), describe);
+  const guards = method === 'DELETE' && !description.query ? [UseGuards(NO_QUERY)] : [];
+  return applyDecorators(
+    ROUTE_DECORATORS[method](path.replace(/\{(\w+)\}/g, ':$1')),
+    HttpCode(status),
+    describe,
+    ...guards,
+  );
 }

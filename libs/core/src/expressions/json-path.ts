@@ -1,7 +1,7 @@
 import { type FilterFunction, FunctionExpressionType, JSONPathEnvironment, type JSONValue } from 'json-p3';
-import { InputError, messageOf } from '../errors/index.js';
+import { InputError, messageOf, Refusal } from '../errors/index.js';
 import { type Json, MAX_DEPTH } from '../json/index.js';
-import { compileRegex, type SafeRegex } from '../runtime/index.js';
+import { compileRegex, type SafeRegex, withinTime } from '../runtime/index.js';
 
 /** An RFC 9535 query. */
 export interface JsonPath {
@@ -34,14 +34,28 @@ environment.functionRegister.set(
   regexFunction((pattern) => pattern),
 );
 
+const TIME_LIMIT_MS = 500;
+
+/** Descendant segments and lists of selectors multiply each other's work, and so does a filter that starts from the root. */
+function mayRunLong(source: string): boolean {
+  const bare = source.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/g, '');
+  return bare.lastIndexOf('$') > 0 || (bare.match(/\.\.|,/g)?.length ?? 0) > 1;
+}
+
 /** @throws InputError */
 export function compileJsonPath(source: string): JsonPath {
   try {
     const query = environment.compile(source);
+    const select = (document: unknown): Json[] =>
+      document === undefined ? [] : Array.from(query.lazyQuery(document as JSONValue), ({ value }) => value as Json);
+    const onLate = (): Error =>
+      new Refusal(
+        'template_failed',
+        `The query ${source} ran for more than ${TIME_LIMIT_MS} ms. Give it fewer .. segments.`,
+      );
     return {
       singular: query.singularQuery(),
-      select: (document) =>
-        document === undefined ? [] : Array.from(query.lazyQuery(document as JSONValue), ({ value }) => value as Json),
+      select: mayRunLong(source) ? (document) => withinTime(TIME_LIMIT_MS, () => select(document), onLate) : select,
     };
   } catch (error) {
     throw new InputError({

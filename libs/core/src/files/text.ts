@@ -45,7 +45,10 @@ export function displayPath(file: string): string {
 }
 
 const READ_FAULTS: Readonly<Record<string, readonly [cause: string, fix: string]>> = {
-  ENOENT: ['there is no such file', 'Check the path: it is relative to the file that names it.'],
+  ENOENT: [
+    'there is no such file',
+    'Check the path: it counts from the file that names it, or else from the working directory.',
+  ],
   ENOTDIR: ['a part of the path is not a folder', 'Check the path.'],
   EACCES: ['permission is denied', 'Make it readable for this user.'],
 };

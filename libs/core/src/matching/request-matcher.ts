@@ -1,5 +1,5 @@
 import type { RequestPattern, ValueTest } from '../config/index.js';
-import { InputError, Refusal, type Report } from '../errors/index.js';
+import { closestName, InputError, Refusal, type Report } from '../errors/index.js';
 import { isObject, type Json, member, textOf } from '../json/index.js';
 import type { MockRequest } from '../messages/index.js';
 import { placeOf } from '../shapes/index.js';
@@ -14,6 +14,8 @@ export interface Anchor {
   readonly text: string;
   read(request: MockRequest): readonly string[];
 }
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 
 const readers = {
   query: (name: string) => (request: MockRequest) => request.query(name),
@@ -39,8 +41,17 @@ export class RequestMatcher {
   readonly anchors: Anchor[] = [];
   readonly #checks: Check[] = [];
 
-  constructor({ method, match }: RequestPattern, report: Report) {
+  constructor(pattern: RequestPattern, report: Report) {
+    const { method, match } = pattern;
     this.method = method === undefined || /^(any|\*)$/i.test(method) ? undefined : method.toUpperCase();
+    const near =
+      this.method === undefined || METHODS.includes(this.method) ? undefined : closestName(this.method, METHODS);
+    if (near)
+      report.warn({
+        place: placeOf(pattern, 'method'),
+        message: `${method ?? ''} is not a usual method.`,
+        fix: `Did you mean ${near}?`,
+      });
     this.#addTextChecks('query', match?.query ?? {}, report);
     this.#addTextChecks('header', match?.headers ?? {}, report);
     if (match?.body === undefined) return;

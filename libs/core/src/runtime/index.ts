@@ -4,3 +4,4 @@ export * from './mutex.js';
 export * from './random.js';
 export * from './rate-limit.js';
 export * from './regex.js';
+export * from './time-limit.js';

@@ -1,6 +1,6 @@
-import { createContext, Script } from 'node:vm';
 import { RE2JS } from 're2js';
-import { codeOf, InputError, messageOf } from '../errors/index.js';
+import { InputError, messageOf } from '../errors/index.js';
+import { withinTime } from './time-limit.js';
 
 /** A user's regular expression, which no input can keep running for long. */
 export interface SafeRegex {
@@ -15,22 +15,14 @@ export interface SafeRegex {
 export const REGEX_TIME_LIMIT_MS = 100;
 const MAX_PATTERN_LENGTH = 16_384;
 
-const timed: { work?: () => unknown } = {};
-const runWork = new Script('work()');
-let context: object | undefined;
-
-/** Runs `work`, which uses a backtracking `regex`, under the time limit. Only the fixed script above is evaluated. */
+/** Runs `work`, which uses a backtracking `regex`, under the time limit. */
 export function bounded<T>(regex: SafeRegex, work: () => T): T {
-  timed.work = work;
-  try {
-    return runWork.runInContext((context ??= createContext(timed)), { timeout: REGEX_TIME_LIMIT_MS }) as T;
-  } catch (error) {
-    if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    throw new InputError({
+  const onLate = (): Error =>
+    new InputError({
       message: `The pattern /${regex.source}/ ran for more than ${REGEX_TIME_LIMIT_MS} ms.`,
       fix: 'Write it without look-around and back-references, and it runs in linear time.',
     });
-  }
+  return withinTime(REGEX_TIME_LIMIT_MS, work, onLate);
 }
 
 /** Unicode mode first, as JSON Schema asks; many real patterns hold escapes that only the older mode accepts. */
