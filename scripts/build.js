@@ -7,8 +7,8 @@ import { writeBuiltInProtos } from './built-in-protos.js';
 process.chdir(path.resolve(import.meta.dirname, '..'));
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
-/** Native code and what loads it by name, the Redis client that Nest also loads, and the polyfill of the banner. */
-const UNBUNDLED = ['typeorm', 'sqlite3', 'ioredis', 'reflect-metadata'];
+/** Native code and what loads it by name, the Redis client that Nest and Bull also load, Bull, and the polyfill of the banner. */
+const UNBUNDLED = ['typeorm', 'sqlite3', 'ioredis', 'bull', 'reflect-metadata'];
 
 /** Nest imports every transport and adapter that it could use, lazily; those that are not installed stay unresolved. */
 const skipMissingOptionals = {

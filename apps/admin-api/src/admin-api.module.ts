@@ -6,6 +6,9 @@ import { GrpcStubsController } from './grpc/grpc-stubs.controller.js';
 import { GrpcStubsService } from './grpc/grpc-stubs.service.js';
 import { ProtosController } from './grpc/protos.controller.js';
 import { ProtosService } from './grpc/protos.service.js';
+import { IntakeService } from './recorder/intake.service.js';
+import { RecorderController } from './recorder/recorder.controller.js';
+import { RecorderService } from './recorder/recorder.service.js';
 import { RequestStreams } from './requests/request-streams.js';
 import { RequestsController } from './requests/requests.controller.js';
 import { RequestsService } from './requests/requests.service.js';
@@ -28,7 +31,10 @@ import { WsRecordingsController } from './ws/ws-recordings.controller.js';
 import { WsRecordingsService } from './ws/ws-recordings.service.js';
 
 /** Loads, stores and reloads the definitions. A server with `--no-admin` still needs this part. */
-@Module({ providers: [ControlPlane, Reloader, WsRecordingsService], exports: [ControlPlane, WsRecordingsService] })
+@Module({
+  providers: [ControlPlane, Reloader, IntakeService, WsRecordingsService],
+  exports: [ControlPlane, IntakeService, WsRecordingsService],
+})
 export class ControlPlaneModule {}
 
 @Module({
@@ -41,6 +47,7 @@ export class ControlPlaneModule {}
     BehaviourController,
     WorkspacesController,
     StateMachinesController,
+    RecorderController,
     ProtosController,
     GrpcStubsController,
     WsEndpointsController,
@@ -56,6 +63,7 @@ export class ControlPlaneModule {}
     WorkspacesService,
     TransferService,
     StateMachinesService,
+    RecorderService,
     ProtosService,
     GrpcStubsService,
     WsEndpointsService,

@@ -2,6 +2,7 @@
 import { runCommand, VERSION } from '@mockforge/platform';
 import { Command } from 'commander';
 import { init } from './commands/init.js';
+import { addRecorderCommands } from './commands/recorder.js';
 import { rotateKey } from './commands/rotate-key.js';
 import { serve } from './commands/serve.js';
 import { validate } from './commands/validate.js';
@@ -32,6 +33,8 @@ program
   .argument('[directory]', 'Where to write it.', '.')
   .option('--force', 'Replace a config file that is there.')
   .action((directory: string, { force }: { force?: true }) => init(directory, force ?? false));
+
+addRecorderCommands(program);
 
 const rotateCommand = program
   .command('key')

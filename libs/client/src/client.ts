@@ -1,6 +1,7 @@
 import { AdminCaller, type ClientOptions, escape, queryOf } from './admin-caller.js';
 import { VerificationError } from './errors.js';
 import { GrpcClient } from './grpc-client.js';
+import { RecorderClient } from './recorder-client.js';
 import type * as Api from './types.js';
 import { WsClient } from './ws-client.js';
 
@@ -14,6 +15,7 @@ export class MockForgeClient {
   readonly url: string;
   readonly ws: WsClient;
   readonly grpc: GrpcClient;
+  readonly recorder: RecorderClient;
   readonly #api: AdminCaller;
 
   constructor(options: ClientOptions = {}) {
@@ -22,6 +24,7 @@ export class MockForgeClient {
     this.url = this.#api.scoped(options.mockUrl ?? 'http://127.0.0.1:3000');
     this.ws = new WsClient(this.#api);
     this.grpc = new GrpcClient(this.#api);
+    this.recorder = new RecorderClient(this.#api);
   }
 
   /** A client for a workspace that exists. */

@@ -1,5 +1,6 @@
 import { configFileOf, counted, displayPath, FILES } from '@mockforge/core';
 import { grpcStubs, protoSets } from '@mockforge/grpc';
+import { recordings } from '@mockforge/recorder';
 import { wsEndpoints } from '@mockforge/ws';
 import { isReplica } from './config/role-config.js';
 import type { Runtime } from './runtime.js';
@@ -12,6 +13,8 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
   const stored = (count: (name: string) => number): number => workspaces.reduce((sum, name) => sum + count(name), 0);
   const stubs = stored((name) => catalog.layer(name).routes.size + catalog.layer(name).table(grpcStubs).size);
   const uploads = stored((name) => catalog.layer(name).specs.length + catalog.layer(name).table(protoSets).sets.length);
+  const { recorder } = catalog.settings;
+  const replayable = stored((name) => catalog.layer(name).table(recordings).size);
   const endpoints = catalog.layer(FILES).table(wsEndpoints).all();
   const { sets } = catalog.layer(FILES).table(protoSets);
   const file = configFileOf(project.sources);
@@ -30,6 +33,8 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
       `${name}: ${title}, ${counted(operations.length, 'operation')}`,
     ]),
     ['Routes', routes.size > 0 && String(routes.size)],
+    ['Record', recorder.enabled && 'on: `mockforge recorder list` shows what is recorded'],
+    ['Replay', recorder.replay && counted(replayable, 'recording')],
     ['States', [...catalog.pipeline.machines.keys()].join(', ')],
     ...catalog.pipeline.proxy.summaries.map(({ path, summary = '' }): [string, string] => [
       'Proxy',
@@ -49,6 +54,7 @@ export function logBanner({ logger, urls, engine: { catalog }, config, project, 
         specs.length +
         endpoints.length +
         sets.length +
+        replayable +
         stubs +
         uploads ===
         0 &&

@@ -8,11 +8,13 @@ import {
   type JournalConfig,
   type MaybePromise,
   type MockSettings,
+  type RecordingBatch,
   type Traffic,
   type TrafficObserver,
   type Workspace,
 } from '@mockforge/core';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
+import { Backlog } from '@mockforge/recorder';
 import { MemoryJournal, MemoryLiveState, openRedis, type RedisStores } from '@mockforge/storage';
 import type { WebSocketAdapter } from '@nestjs/common';
 import { ADMIN_ADDRESS, Messenger } from './cluster/messenger.js';
@@ -37,6 +39,8 @@ export interface Listener {
 export class Runtime {
   readonly parts: CatalogParts;
   readonly journal: Journal;
+  /** What this process has recorded and not yet handed over. */
+  readonly backlog: Backlog;
   readonly metrics: Metrics;
   readonly outbound: OutboundClient;
   readonly listeners: Listener[] = [];
@@ -44,6 +48,9 @@ export class Runtime {
   readonly urls: Partial<Record<Listener['name'] | 'admin', string>> = {};
   /** An app with a gateway sets this while it is constructed. */
   socketAdapter: WebSocketAdapter | undefined;
+  /** A replica's go to the queue. The app that stores them sets this while it is constructed. */
+  deliverRecordings = async (batch: RecordingBatch): Promise<void> =>
+    this.redis?.recordings.add(batch, this.engine.catalog.settings.recorder.max_total_bytes);
   /** Each gives a reason while the process should get no traffic. */
   readonly readiness: (() => string | undefined)[] = [];
   /** Run at the stop, last first, once no port is open. Unlike Nest's hooks, they also run after a start that failed. */
@@ -72,7 +79,12 @@ export class Runtime {
       timeoutMs: () => this.#outboundSettings.timeoutMs,
       allowList: () => this.#allowList(),
     });
-    this.parts = catalogPartsOf(this.config, redis?.liveState ?? new MemoryLiveState(), this.outbound);
+    this.backlog = new Backlog({
+      deliver: (batch) => this.deliverRecordings(batch),
+      warn: (message) => logger.log('warn', message),
+      onBug: (error) => logger.bug(error),
+    });
+    this.parts = catalogPartsOf(this.config, redis?.liveState ?? new MemoryLiveState(), this.outbound, this.backlog);
     this.#requestLog = new RequestLog(logger);
     this.#observers = [this.#requestLog, this.metrics, ...(tracing ? [tracing] : [])];
   }

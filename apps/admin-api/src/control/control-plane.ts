@@ -9,6 +9,7 @@ import {
   type DefinitionValues,
   type Fault,
   FILES,
+  InputError,
   LEASE_MS,
   Mutex,
   Refusal,
@@ -16,7 +17,14 @@ import {
   Report,
 } from '@mockforge/core';
 import { type Project, Runtime } from '@mockforge/platform';
-import { DataDirectory, MemoryDefinitionStore, SqliteDefinitionStore } from '@mockforge/storage';
+import { Archive } from '@mockforge/recorder';
+import {
+  DataDirectory,
+  MemoryDefinitionStore,
+  MemoryRecordingStore,
+  SqliteDefinitionStore,
+  SqliteRecordingStore,
+} from '@mockforge/storage';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { Leader } from './leader.js';
 
@@ -30,6 +38,8 @@ export type Plan = (catalog: Catalog) => Change[] | Promise<Change[]>;
 export class ControlPlane implements OnModuleInit {
   /** Undefined without Redis. */
   readonly leader: Leader | undefined;
+  /** Change it only within a `write`, so that what is replayed follows it. */
+  readonly archive: Archive;
   readonly #store: DefinitionStore;
   readonly #writes = new Mutex();
   readonly #stopping = new AbortController();
@@ -39,9 +49,9 @@ export class ControlPlane implements OnModuleInit {
 
   constructor(@Inject(Runtime) private readonly runtime: Runtime) {
     const { config, redis } = runtime;
-    this.#store = config.ephemeral
-      ? new MemoryDefinitionStore()
-      : new SqliteDefinitionStore(new DataDirectory(config.data_dir));
+    const directory = new DataDirectory(config.data_dir);
+    this.#store = config.ephemeral ? new MemoryDefinitionStore() : new SqliteDefinitionStore(directory);
+    this.archive = new Archive(config.ephemeral ? new MemoryRecordingStore() : new SqliteRecordingStore(directory));
     this.leader = redis && new Leader(redis, config.redis.prefix);
     runtime.readiness.push(() => this.leader?.trouble);
     runtime.closers.push(() => this.#close());
@@ -59,6 +69,7 @@ export class ControlPlane implements OnModuleInit {
     }
     this.#sequence = Math.max(this.#sequence, stored.definitions.at(-1)?.sequence ?? 0);
     this.#restore(catalog, stored.definitions);
+    await this.#restoreRecordings(catalog).catch(asInputError);
     engine.replace(catalog, stored.version);
     if (!this.leader) return;
     await this.leader.started;
@@ -74,6 +85,7 @@ export class ControlPlane implements OnModuleInit {
     await this.#writes.run(async () => {
       await this.leader?.close();
       if (this.#store instanceof SqliteDefinitionStore) await this.#store.close();
+      await this.archive.close();
     });
   }
 
@@ -95,7 +107,10 @@ export class ControlPlane implements OnModuleInit {
       report.throwIfFailed();
       const commit = { version: engine.version + 1, changes };
       if (changes.length === 0) return engine.version;
-      await this.#store.commit(commit);
+      // First, so that a stop in between leaves no recordings to a later workspace of the same name.
+      for (const change of changes)
+        if ('delete' in change && change.delete.kind === undefined) await this.archive.delete(change.delete.workspace);
+      await this.#store.commit({ ...commit, changes: changes.filter((change) => !isOfRecording(change)) });
       apply();
       engine.version = commit.version;
       await this.#publish(commit).catch(storedButNotServed);
@@ -120,8 +135,9 @@ export class ControlPlane implements OnModuleInit {
     await this.#writes.run(async () => {
       this.#restore(
         catalog,
-        engine.catalog.definitions.all().filter(({ workspace }) => workspace !== FILES),
+        engine.catalog.definitions.all().filter(({ workspace, kind }) => workspace !== FILES && kind !== 'recording'),
       );
+      await this.#restoreRecordings(catalog).catch(asInputError);
       engine.replace(catalog, engine.version);
       this.runtime.project = project;
       this.leader?.invalidate();
@@ -136,6 +152,17 @@ export class ControlPlane implements OnModuleInit {
   #restore(catalog: Catalog, definitions: readonly Definition[]): void {
     catalog.restore(
       definitions.map((put) => ({ put })),
+      this.#warn,
+    );
+  }
+
+  /** They are definitions only while replay is on. A server that is to record learns now whether it can. */
+  async #restoreRecordings(catalog: Catalog): Promise<void> {
+    const { enabled, replay } = catalog.settings.recorder;
+    if (enabled) await this.archive.open();
+    const recordings = replay ? await this.archive.readAll() : [];
+    catalog.restore(
+      recordings.map((recording) => this.put(recording.workspace, 'recording', recording.id, recording)),
       this.#warn,
     );
   }
@@ -173,6 +200,12 @@ export class ControlPlane implements OnModuleInit {
       await setTimeout(RECONCILE_INTERVAL_MS, undefined, { signal }).catch(() => undefined);
     }
   }
+}
+
+const isOfRecording = (change: Change): boolean => ('put' in change ? change.put : change.delete).kind === 'recording';
+
+function asInputError(error: unknown): never {
+  throw error instanceof Refusal ? new InputError({ message: error.message }, { cause: error }) : error;
 }
 
 function ignoreRefusal(error: unknown): void {

@@ -11,7 +11,7 @@ import {
 import type { RequestEntry } from './requests.dto.js';
 
 /** By name in lower case; a repeated header is a list. */
-function headersView(headers: HeaderList): JsonObject {
+export function headersView(headers: HeaderList): JsonObject {
   const fields = new Map<string, string[]>();
   for (let at = 0; at < headers.length; at += 2)
     addField(fields, headers[at]?.toLowerCase() ?? '', headers[at + 1] ?? '');

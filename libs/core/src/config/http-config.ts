@@ -1,6 +1,7 @@
 import { Field, types } from '../shapes/index.js';
 import { port } from './common-types.js';
 import { ProxyConfig } from './proxy-config.js';
+import { RecorderConfig } from './recorder-config.js';
 import { StatefulConfig } from './stateful-config.js';
 import { RouteDefinition } from './route-definition.js';
 
@@ -75,6 +76,9 @@ export class HttpConfig {
 export class CoreConfig {
   @Field(types.section(StatefulConfig), 'State machines.')
   stateful = new StatefulConfig();
+
+  @Field(types.section(RecorderConfig), 'Recording HTTP traffic, and replaying it.')
+  recorder = new RecorderConfig();
 
   @Field(types.aliasOf(ProxyConfig), 'The same section as `proxy`.')
   proxy = new ProxyConfig();

@@ -15,3 +15,4 @@ export { MAX_DELAY_MS } from './common-types.js';
 export * from './proxy-config.js';
 export * from './stateful-config.js';
 export * from './override-definition.js';
+export * from './recorder-config.js';

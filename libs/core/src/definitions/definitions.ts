@@ -2,6 +2,7 @@ import type { WorkspaceChaosDefinition, GrpcStubDefinition, RouteDefinition } fr
 import type { JsonObject } from '../json/index.js';
 import type { MockSettings } from '../workspaces/index.js';
 import type { ProtosDefinition } from './protos-definition.js';
+import type { Recording } from './recording.js';
 import type { SpecDefinition } from './spec-definition.js';
 import type { LoadedWsEndpoint, WsRecording } from './ws-definitions.js';
 
@@ -43,6 +44,8 @@ export interface DefinitionValues {
   protos: ProtosDefinition;
   /** By id. */
   grpcStub: GrpcStubDefinition;
+  /** By id, and only while replay is on. They have a store of their own. */
+  recording: Recording;
 }
 
 export type DefinitionKind = keyof DefinitionValues;

@@ -51,7 +51,9 @@ export class Catalog {
     report: Report,
   ) {
     this.templates = new TemplateEngine({ expand: settings.expandTemplates, libraries: parts.libraries });
-    this.pipeline = new Pipeline(settings, parts, this.#compilerFor('file', report));
+    this.pipeline = new Pipeline(settings, parts, this.#compilerFor('file', report), () =>
+      this.workspace(DEFAULT_WORKSPACE),
+    );
     this.#prepareWorkspace(DEFAULT_WORKSPACE, newWorkspaceRecord(parts.clock.nowMs()), report)?.();
   }
 

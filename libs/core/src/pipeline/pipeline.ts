@@ -1,3 +1,4 @@
+import type { RecorderConfig } from '../config/index.js';
 import { Body, MockRequest, type MockResponse } from '../messages/index.js';
 import type { Forward, LiveState, ProxyTarget } from '../ports/index.js';
 import { ProxyRules } from '../proxy/index.js';
@@ -22,6 +23,9 @@ import { stubStage } from './stages/stub.js';
 export interface PipelineParts {
   readonly liveState: LiveState;
   readonly forward: Forward;
+  /** `shared` gives the default workspace, whose recordings all others see. */
+  replayStage(config: RecorderConfig, shared: () => Workspace): Stage;
+  recordStage(config: RecorderConfig, compiler: DefinitionCompiler): Stage;
 }
 
 /** Stands in for a body that has not been read, and notes whether anything asked for it. */
@@ -44,15 +48,22 @@ export class Pipeline {
   readonly machines: ReadonlyMap<string, StateMachine>;
   readonly proxy: ProxyRules;
   readonly #first: Handler;
+  readonly #replays: boolean;
 
   /** Faults in `settings` go to the compiler's report. */
-  constructor(settings: MockSettings, { liveState, forward }: PipelineParts, compiler: DefinitionCompiler) {
+  constructor(settings: MockSettings, parts: PipelineParts, compiler: DefinitionCompiler, shared: () => Workspace) {
+    const { liveState, forward } = parts;
+    const { recorder } = settings;
+    this.#replays = recorder.replay;
     this.machines = compileStateMachines(settings.stateful, compiler.knowing(RESOURCE_NAMES));
     this.proxy = new ProxyRules(settings.proxy, compiler);
     // First stage first. One that has nothing to do is not in the list.
     const stages: (Stage | false)[] = [
       settings.cors.enabled && corsStage(settings.cors),
       healthStage,
+      recorder.replay && parts.replayStage(recorder, shared),
+      // It sees what all later stages answer, and so nothing that is replayed.
+      recorder.enabled && parts.recordStage(recorder, compiler),
       this.machines.size > 0 && stateStage([...this.machines.values()], liveState),
       routeChaosStage(liveState),
       chaosStage(liveState),
@@ -79,7 +90,7 @@ export class Pipeline {
     workspace: Workspace,
     client: Client,
   ): ProxyTarget | undefined {
-    if (this.proxy.size === 0 && !client.destination) return undefined;
+    if (this.#replays || (this.proxy.size === 0 && !client.destination)) return undefined;
     const body = new UnreadBody(Body.EMPTY.bytes, undefined);
     const request = new MockRequest('http', workspace.name, method, path, search, headers, body);
     const { layers } = workspace;

@@ -4,3 +4,4 @@ export type * from './journal.js';
 export type * from './live-state.js';
 export type * from './topic.js';
 export type * from './forward.js';
+export * from './recordings.js';

@@ -3,6 +3,7 @@ import {
   type WorkspaceChaosDefinition,
   type OverrideDefinition,
   type ProxyConfig,
+  type RecorderConfig,
   type StatefulConfig,
   type Config,
   type CorsConfig,
@@ -29,6 +30,7 @@ export interface MockSettings {
   readonly stateful: StatefulConfig;
   readonly proxy: ProxyConfig;
   readonly overrides: readonly OverrideDefinition[];
+  readonly recorder: RecorderConfig;
   readonly maxCacheEntries: number;
   readonly journal: JournalConfig;
   readonly websocket: WebSocketSettings;
@@ -71,6 +73,7 @@ export function mockSettingsOf(config: Config, environment: Environment): MockSe
     stateful: config.core.stateful,
     proxy: config.proxy,
     overrides: config.overrides.filter(isComplete),
+    recorder: config.core.recorder,
     maxCacheEntries: limits.max_cache_entries,
     journal,
     websocket: Object.assign(new WebSocketSettings(), Object.fromEntries(shared)),

@@ -44,7 +44,7 @@ export class Follower {
     clearInterval(this.#timer);
     await this.#running;
     // What it has served must be readable before the admin stops asking it.
-    await this.redis.journal.flush().catch(() => undefined);
+    await Promise.all([this.redis.journal.flush().catch(() => undefined), this.runtime.backlog.close()]);
     await this.redis.feed.leave(this.runtime.messenger.address).catch(() => undefined);
     await this.#signals.close();
   }
@@ -91,7 +91,7 @@ export class Follower {
       if (this.#epoch === '') return;
       this.#leaseEndsAt = sentAt + LEASE_MS;
       this.#onCurrent();
-      if (poll.flush !== this.#flushed) await this.redis.journal.flush();
+      if (poll.flush !== this.#flushed) await this.#flush();
       this.#flushed = poll.flush;
       if (before.version !== this.runtime.engine.version || before.flushed !== this.#flushed)
         this.#signals.send('acknowledge', this.#status);
@@ -102,6 +102,11 @@ export class Follower {
     }
   }
 
+  /** A full queue of recordings must not keep the journal from being read; the backlog reports its own trouble. */
+  async #flush(): Promise<void> {
+    await Promise.all([this.redis.journal.flush(), this.runtime.backlog.flush().catch(() => undefined)]);
+  }
+
   async #loadIfBehind({ head, commits }: Poll): Promise<boolean> {
     const { engine, parts } = this.runtime;
     // A Redis that has lost its last writes is behind this replica, until the admin publishes again.
@@ -109,6 +114,7 @@ export class Follower {
     const { epoch, version, definitions } = await this.redis.feed.load();
     const settings = definitions.find((definition) => definition.kind === 'settings');
     if (!settings) return false;
+    if (settings.value.recorder.enabled && this.runtime.config.role === 'http') await this.redis.recordings.prepare();
     const catalog = new Catalog(settings.value, parts, new Report());
     catalog.restore(
       definitions.map((put) => ({ put })),

@@ -6,6 +6,7 @@ import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { OpenApiMock, openSpec } from '@mockforge/openapi';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
 import { Forwarder } from '@mockforge/proxy';
+import { Backlog, recordings, recordStage, replayStage } from '@mockforge/recorder';
 import { KeyFile, MemoryLiveState } from '@mockforge/storage';
 import { wsEndpoints } from '@mockforge/ws';
 
@@ -27,15 +28,22 @@ function keySourceOf(config: Config): KeySource {
 export const keyringOf = (config: Config): Keyring => new Keyring(keySourceOf(config));
 
 /** Plugs the feature libraries into core. */
-export function catalogPartsOf(config: Config, liveState: LiveState, outbound: OutboundClient): CatalogParts {
+export function catalogPartsOf(
+  config: Config,
+  liveState: LiveState,
+  outbound: OutboundClient,
+  backlog: Backlog,
+): CatalogParts {
   const forwarder = new Forwarder(outbound);
   return {
     clock: systemClock,
     keyring: keyringOf(config),
     liveState,
     forward: (exchange, target) => forwarder.forward(exchange, target),
+    replayStage: (recorder, shared) => replayStage(recorder, shared, liveState),
+    recordStage: (recorder, compiler) => recordStage(recorder, compiler, backlog),
     libraries: [fakerFunctions],
-    kinds: [wsEndpoints, protoSets, grpcStubs],
+    kinds: [wsEndpoints, protoSets, grpcStubs, recordings],
     compileSpec: (definition, settings, templates, report) =>
       new OpenApiMock(openSpec(definition, report), settings, templates),
   };
@@ -47,5 +55,6 @@ export function idlePartsOf(config: Config): CatalogParts {
     timeoutMs: () => config.outbound.timeout_ms,
     allowList: () => new AllowList([]),
   });
-  return catalogPartsOf(config, new MemoryLiveState(), outbound);
+  const backlog = new Backlog({ deliver: () => Promise.resolve(), warn: () => undefined, onBug: () => undefined });
+  return catalogPartsOf(config, new MemoryLiveState(), outbound, backlog);
 }

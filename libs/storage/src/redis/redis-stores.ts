@@ -1,4 +1,5 @@
-import type { DefinitionFeed, Journal, JournalConfig, LiveState, RedisConfig } from '@mockforge/core';
+import type { DefinitionFeed, Journal, JournalConfig, LiveState, RecordingQueue, RedisConfig } from '@mockforge/core';
+import { BullRecordingQueue } from './bull-recording-queue.js';
 import { Connection } from './connection.js';
 import { RedisFeed } from './redis-feed.js';
 import { RedisJournal } from './redis-journal.js';
@@ -9,6 +10,7 @@ export interface RedisStores {
   readonly liveState: LiveState;
   readonly journal: Journal;
   readonly feed: DefinitionFeed;
+  readonly recordings: RecordingQueue;
   readonly connected: boolean;
   /** ioredis options for another connection to the same server. */
   readonly connectionOptions: object;
@@ -33,7 +35,9 @@ export async function openRedis(config: RedisConfig, options: OpenRedisOptions):
   const { Redis } = await import('ioredis');
   const connection = new Connection(Redis, target, config.prefix, options.onState);
   const journal = new RedisJournal(connection, options.journalLimits);
+  const recordings = new BullRecordingQueue(connection, target, config.prefix);
   return {
+    recordings,
     liveState: new RedisLiveState(connection),
     journal,
     feed: new RedisFeed(connection, (workspaces) => journal.markTruncated(workspaces)),
@@ -43,7 +47,7 @@ export async function openRedis(config: RedisConfig, options: OpenRedisOptions):
     connectionOptions: target.options,
     address: target.address,
     async close() {
-      await journal.close();
+      await Promise.all([journal.close(), recordings.close()]);
       connection.close();
     },
   };

@@ -1,18 +1,26 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Mutex, Refusal } from '@mockforge/core';
-import type { DataSource } from 'typeorm';
+import type { DataSource, MigrationInterface } from 'typeorm';
 import type { DataDirectory } from '../files/data-directory.js';
 import { lockDirectory } from './directory-lock.js';
 import { causeOf, connect, isBusy, isDamaged } from './driver.js';
-import { FORMAT, MIGRATIONS } from './migrations.js';
 
-/** "MkFg", in the header field with which SQLite lets a program mark its files. */
-const APPLICATION_ID = 0x4d6b4667;
 const WAL_KEPT_BYTES = 8 * 1024 * 1024;
 const MOVE_AWAY = 'Move it away, or choose another directory with --data-dir. It was not changed.';
 
 export type Sql = Pick<DataSource, 'query'>;
+
+/** One kind of database. */
+export interface Layout {
+  /** Of its file and its lock, without their endings. */
+  readonly name: string;
+  /** For the header field with which SQLite lets a program mark its files. */
+  readonly applicationId: number;
+  /** The `user_version` that the last migration sets. */
+  readonly format: number;
+  readonly migrations: (new () => MigrationInterface)[];
+}
 
 interface Identity {
   readonly application: number;
@@ -20,7 +28,7 @@ interface Identity {
   readonly tables: number;
 }
 
-/** The data directory's database. It is locked, opened and migrated on first use, and fails only with a Refusal. */
+/** A database of the data directory. It is locked, opened and migrated on first use, and fails only with a Refusal. */
 export class Database {
   readonly file: string;
   /** There is one connection, so transactions that overlapped would be one transaction. */
@@ -29,16 +37,31 @@ export class Database {
   #source: DataSource | undefined;
   #closed = false;
 
-  constructor(private readonly directory: DataDirectory) {
-    this.file = join(directory.path, 'mockforge.db');
+  constructor(
+    private readonly directory: DataDirectory,
+    private readonly layout: Layout,
+    fileName = `${layout.name}.db`,
+  ) {
+    this.file = join(directory.path, fileName);
   }
 
   /** Undefined when there is no database yet; none is made. */
   read<T>(work: (sql: Sql) => Promise<T>): Promise<T | undefined> {
+    return this.#use(async () => (this.#exists ? this.#transaction('BEGIN', work) : undefined));
+  }
+
+  /** As `read`, but takes no lock and changes nothing, so it works while another process writes. */
+  peek<T>(work: (sql: Sql) => Promise<T>): Promise<T | undefined> {
     return this.#use(async () => {
-      // `existsSync` would take a directory that may not be entered for an empty one.
-      const exists = statSync(this.file, { throwIfNoEntry: false }) !== undefined;
-      return exists ? this.#transaction('BEGIN', work) : undefined;
+      if (!this.#exists) return undefined;
+      if (this.#source) return this.#transaction('BEGIN', work);
+      const source = await connect(this.file);
+      try {
+        await source.query('BEGIN');
+        return (await this.#formatOf(source)) === 0 ? undefined : await work(source);
+      } finally {
+        await source.destroy();
+      }
     });
   }
 
@@ -51,6 +74,11 @@ export class Database {
       this.#closed = true;
       return this.#release();
     });
+  }
+
+  /** `existsSync` would take a directory that may not be entered for an empty one. */
+  get #exists(): boolean {
+    return statSync(this.file, { throwIfNoEntry: false }) !== undefined;
   }
 
   #use<T>(work: () => Promise<T>): Promise<T> {
@@ -86,9 +114,9 @@ export class Database {
   async #open(): Promise<DataSource> {
     this.directory.create();
     const wasLocked = this.#lock !== undefined;
-    this.#lock ??= await lockDirectory(this.directory);
+    this.#lock ??= await lockDirectory(this.directory, `${this.layout.name}.lock`);
     try {
-      this.#source = await connect(this.file, MIGRATIONS);
+      this.#source = await connect(this.file, this.layout.migrations);
       await this.#prepare(this.#source);
       return this.#source;
     } catch (error) {
@@ -97,25 +125,34 @@ export class Database {
     }
   }
 
-  async #prepare(source: DataSource): Promise<void> {
+  /** @throws Refusal when this version must leave the file alone. */
+  async #formatOf(source: DataSource): Promise<number> {
     const [{ application, format, tables }] = await source.query<[Identity]>(
       `SELECT application_id AS application, user_version AS format, (SELECT count(*) FROM sqlite_master) AS tables
        FROM pragma_application_id, pragma_user_version`,
     );
-    if (application !== APPLICATION_ID && tables > 0)
-      throw new Refusal('unavailable', `${this.file} is the database of another program. ${MOVE_AWAY}`);
-    if (format > FORMAT)
+    if (application !== this.layout.applicationId && tables > 0)
       throw new Refusal(
         'unavailable',
-        `${this.file} has format ${format}, and this version knows formats up to ${FORMAT}. ` +
+        `${this.file} is the database of another program, or holds something else. ${MOVE_AWAY}`,
+      );
+    if (format > this.layout.format)
+      throw new Refusal(
+        'unavailable',
+        `${this.file} has format ${format}, and this version knows formats up to ${this.layout.format}. ` +
           'Upgrade MockForge, or choose another directory with --data-dir. It was not changed.',
       );
+    return format;
+  }
+
+  async #prepare(source: DataSource): Promise<void> {
+    const format = await this.#formatOf(source);
     await source.query('PRAGMA journal_mode = WAL');
     // A commit is with the operating system when it returns, so it outlives the process without a wait for the disk.
     await source.query('PRAGMA synchronous = NORMAL');
     await source.query(`PRAGMA journal_size_limit = ${WAL_KEPT_BYTES}`);
-    if (format === FORMAT) return;
-    await source.query(`PRAGMA application_id = ${APPLICATION_ID}`);
+    if (format === this.layout.format) return;
+    await source.query(`PRAGMA application_id = ${this.layout.applicationId}`);
     await source.runMigrations({ transaction: 'all' });
   }
 

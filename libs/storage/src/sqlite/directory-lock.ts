@@ -9,8 +9,8 @@ import { connect, isBusy } from './driver.js';
  * lock a file, so SQLite does: on an empty file of its own, which leaves the database open to SQL tools.
  * @throws Refusal `conflict` when another has the lock.
  */
-export async function lockDirectory(directory: DataDirectory): Promise<DataSource> {
-  const lock = await connect(join(directory.path, 'mockforge.lock'));
+export async function lockDirectory(directory: DataDirectory, lockName: string): Promise<DataSource> {
+  const lock = await connect(join(directory.path, lockName));
   try {
     await lock.query('PRAGMA journal_mode = MEMORY');
     await lock.query('BEGIN EXCLUSIVE');

@@ -1,7 +1,5 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
-
-/** The `user_version` that the last migration sets. */
-export const FORMAT = 1;
+import type { Layout } from './database.js';
 
 class CreateDefinitions implements MigrationInterface {
   /** TypeORM orders migrations by the time that ends the name, and a bundler may rename the class. */
@@ -28,4 +26,10 @@ class CreateDefinitions implements MigrationInterface {
   }
 }
 
-export const MIGRATIONS = [CreateDefinitions];
+export const DEFINITIONS: Layout = {
+  name: 'mockforge',
+  // "MkFg"
+  applicationId: 0x4d6b4667,
+  format: 1,
+  migrations: [CreateDefinitions],
+};

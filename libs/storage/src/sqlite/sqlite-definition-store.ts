@@ -13,6 +13,7 @@ import { storedValueOf } from '../definitions/stored-value.js';
 import { versionConflict } from '../definitions/version-conflict.js';
 import type { DataDirectory } from '../files/data-directory.js';
 import { Database, type Sql } from './database.js';
+import { DEFINITIONS } from './migrations.js';
 
 /** Each statement is a trip to the driver's thread, so an import goes in few. */
 const ROWS_PER_INSERT = 100;
@@ -74,7 +75,7 @@ export class SqliteDefinitionStore implements DefinitionStore {
   readonly #database: Database;
 
   constructor(directory: DataDirectory) {
-    this.#database = new Database(directory);
+    this.#database = new Database(directory, DEFINITIONS);
   }
 
   /** @throws InputError when the database cannot be used, or another process has the directory. */

@@ -1,0 +1,60 @@
+import type { RecorderConfig } from '@mockforge/core';
+
+export const REDACTED = '[redacted]';
+
+/** A redacted value no longer tells requests apart, so these leave out `page_token`, `max_tokens` and `sort_key`. */
+const CREDENTIAL = new RegExp(
+  [
+    'passw|passphrase|passcode|secret(?!ar)|credential|signature|cookie|authori[sz]ation|authentication|jwt',
+    'sess(ion)? ?id|(api|access|private|subscription|client|app|license|licence) ?key',
+    '\\b(auth|pwd|pass|pin|otp|totp|bearer|csrf|xsrf|assertion|code verifier|saml response)\\b',
+    '(?<!(page|paging|pagination|next|continuation|cursor|sync) ?)token(?!s|iz| ?type)',
+    '\\b(session|sid|sig)$',
+  ].join('|'),
+);
+/** An OAuth code travels with one of these. By itself, `code` is more often a country's or a product's. */
+const BESIDE_OAUTH_CODE = ['state', 'grant_type'];
+const MAX_NAME_LENGTH = 200;
+
+const wordsOf = (name: string): string =>
+  name
+    .slice(0, MAX_NAME_LENGTH)
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .replace(/[^a-z\d]+/gi, ' ')
+    .trim()
+    .toLowerCase();
+
+/** Tells from its name whether a value is a credential. */
+export class CredentialNames {
+  readonly #settled: ReadonlyMap<string, boolean>;
+
+  constructor({ redact, keep }: Pick<RecorderConfig, 'redact' | 'keep'>) {
+    this.#settled = new Map([
+      ...keep.map((name) => [name.toLowerCase(), false] as const),
+      ...redact.map((name) => [name.toLowerCase(), true] as const),
+    ]);
+  }
+
+  /** `has` says whether there is a field of some name beside it. */
+  isField(name: string, has: (sibling: string) => boolean = () => false): boolean {
+    return (
+      this.#settled.get(name.toLowerCase()) ??
+      (CREDENTIAL.test(wordsOf(name)) || (name === 'code' && has('grant_type')))
+    );
+  }
+
+  isParameter(name: string, has: (sibling: string) => boolean): boolean {
+    return (
+      this.#settled.get(name.toLowerCase()) ??
+      (name === 'key' || (name === 'code' && BESIDE_OAUTH_CODE.some(has)) || this.isField(name))
+    );
+  }
+
+  /** Nothing is matched on headers, so more of them can go. */
+  isHeader(name: string, value: string): boolean {
+    return (
+      this.#settled.get(name.toLowerCase()) ??
+      (/key|token|session/i.test(name) || /^(bearer |basic |eyJ[\w-]+\.)/i.test(value) || this.isField(name))
+    );
+  }
+}

@@ -1,0 +1,60 @@
+import { decodeFormText, decodePercent, type Mask, splitPairs } from '@mockforge/core';
+import { type CredentialNames, REDACTED } from './credential-names.js';
+
+/** `name: "value"` and `name="value"`: JSON that does not parse as a whole, XML's attributes, GraphQL's arguments. */
+const QUOTED = /(?<![\w.-])([\w.-]{1,100})(["']?\s{0,20}[:=]\s{0,20})("[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\n]*')/g;
+const ELEMENT =
+  /(<(?:[\w.-]{1,100}:)?([\w.-]{1,100})(?:\s[^<>]{0,1000})?(?<!\/)>)(<!\[CDATA\[[^<]*?\]\]>|[^<]+)(?=<\/)/g;
+/** A form that is sent as plain text, or the query of a URL inside text. */
+const PAIR = /(?<=^|[?&])([\w.-]{1,100})=([^\s&"'<#]+)/g;
+
+/** Redacts what stands after a credential's name in text of no known structure. */
+export function redactText(text: string, names: CredentialNames): string {
+  if (!/[:=<]/.test(text)) return text;
+  return text
+    .replace(QUOTED, (all, name: string, between: string, [quote = '']: string) =>
+      names.isField(name) ? `${name}${between}${quote}${REDACTED}${quote}` : all,
+    )
+    .replace(ELEMENT, (all, start: string, name: string, value: string) =>
+      names.isField(name) && value.trim() !== '' ? start + REDACTED : all,
+    )
+    .replace(PAIR, (all, name: string) => (names.isField(name) ? `${name}=${REDACTED}` : all));
+}
+
+/** Clients differ in what they escape, so a change is looked for in the decoded text, which is then encoded anew. */
+function changeDecoded(encoded: string, decode: (text: string) => string, change: Mask): string {
+  const decoded = decode(encoded);
+  const changed = change(decoded);
+  if (changed === decoded) return encoded;
+  return encodeURIComponent(Buffer.from(changed).toString()).replace(/%5B(secret|redacted)%5D/g, '[$1]');
+}
+
+export function maskPath(path: string, mask: Mask | undefined): string {
+  if (!mask) return path;
+  const segments = mask(path.slice(1)).split('/');
+  return `/${segments.map((segment) => changeDecoded(segment, decodePercent, mask)).join('/')}`;
+}
+
+/** Redacts a query or a form. An empty value is no credential, and a server may answer it differently. */
+export function redactPairs(
+  text: string,
+  kind: 'query' | 'form',
+  names: CredentialNames,
+  mask: Mask | undefined,
+): string {
+  const fields = splitPairs(text);
+  const has = (name: string): boolean => fields.has(name);
+  const hide: Mask = (value) => redactText(mask?.(value) ?? value, names);
+  return text
+    .split('&')
+    .map((pair) => {
+      const equals = pair.indexOf('=');
+      if (equals === -1) return changeDecoded(pair, decodeFormText, hide);
+      const [written, value] = [pair.slice(0, equals), pair.slice(equals + 1)];
+      const name = decodeFormText(written);
+      const isCredential = kind === 'query' ? names.isParameter(name, has) : names.isField(name, has);
+      const shown = isCredential && value !== '' ? REDACTED : changeDecoded(value, decodeFormText, hide);
+      return `${changeDecoded(written, decodeFormText, hide)}=${shown}`;
+    })
+    .join('&');
+}
