@@ -110,3 +110,18 @@ it('tells origins apart by their host, and leaves out a path that no route can h
     warnings: [expect.stringMatching(/left out.*128 segments/)],
   });
 });
+
+it('writes bodies of many megabytes as YAML, up to the size of a config file', async () => {
+  const bodies = [Buffer.from('"é\\u0085\u0085\u2028\n'.padEnd(9_000_000, 'a b')), Buffer.alloc(7_000_000, 0xfe)];
+  const recordings = await Promise.all(
+    bodies.map((bytes, at) => recordingOf(capture({ request: sent(`/${at}`), bytes }))),
+  );
+  const ask = await load(recordings, 'yaml');
+  for (const [at, bytes] of bodies.entries())
+    expect(Buffer.from((await ask(sent(`/${at}`))).body).equals(bytes)).toBe(true);
+  const many = Array.from({ length: 8 }, (_, at) => ({
+    ...recordings[0],
+    request: { ...recordings[0].request, path: `/${at}` },
+  }));
+  expect(() => convert(many, 'yaml')).toThrow(/more than a config file may have/);
+});

@@ -3,10 +3,11 @@ import { existsSync } from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import Bull from 'bull';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { clientOf, embedded, split } from '../support/deployment.js';
 import { hasRedis } from '../support/redis.js';
-import { freePort } from '../support/server.js';
+import { afterwards, freePort } from '../support/server.js';
 import { realServer, urlsOf } from './support.js';
 
 const inMemory = (options) => embedded({ ...options, args: ['--ephemeral'] });
@@ -169,11 +170,24 @@ describe.each([['in memory', inMemory], ...(hasRedis ? [['split', split]] : [])]
       expect([status, json.detail]).toEqual([400, expect.stringContaining('one of yaml, json')]);
     });
 
-    it.runIf(title === 'in memory')('writes nothing to disk', () => {
-      expect(existsSync(path.join(deployment.cwd, '.mockforge'))).toBe(false);
+    if (title === 'in memory')
+      it('writes nothing to disk', () => {
+        expect(existsSync(path.join(deployment.cwd, '.mockforge'))).toBe(false);
+      });
+
+    if (title !== 'split') return;
+
+    it('leaves a batch of a newer format in the queue, and says why', async () => {
+      const queue = new Bull('recordings', deployment.redis.url, { prefix: 'mockforge:bull' });
+      afterwards(() => queue.close());
+      const job = await queue.add({ format: 2 }, { jobId: 'newer.1', attempts: 1000, removeOnComplete: true });
+      await expect(urlsOf(client)).rejects.toThrow(/format 2.*Upgrade the admin role/);
+      expect((await queue.getJob(job.id)).data).toEqual({ format: 2 });
+      await job.update({ format: 1, id: 'newer', bytes: 1, entries: [] });
+      await expect.poll(() => queue.getJob(job.id), { timeout: 10_000 }).toBeNull();
     });
 
-    it.runIf(title === 'split')('keeps replaying with the admin dead, on a new replica too', async () => {
+    it('keeps replaying with the admin dead, on a new replica too, and without Redis where no turn is counted', async () => {
       const { own, mock } = await fresh();
       const { text } = await mock('GET /real/kept');
       await urlsOf(own);
@@ -182,6 +196,8 @@ describe.each([['in memory', inMemory], ...(hasRedis ? [['split', split]] : [])]
       const answers = [await mock('GET /real/kept'), await late.mock('GET /real/kept', { workspace: own.workspace })];
       expect(answers.map((answer) => answer.text)).toEqual([text, text]);
       expect(await urlsOf(clientOf(await deployment.startAdmin()).in(own.workspace))).toEqual(['/real/kept']);
+      await deployment.redis.kill();
+      expect([(await mock('GET /real/kept')).text, (await mock('GET /manual-job')).status]).toEqual([text, 503]);
     });
   },
 );

@@ -92,3 +92,8 @@ it('takes requests for equal that differ only in order, spaces and escapes', () 
   });
   expect(new Set(others.map(key)).size).toBe(others.length);
 });
+
+it('gets through a string with millions of escapes', () => {
+  const { bytes } = redactRequest(sent('/', `a="${'\\"'.repeat(5_000_000)}\npassword="hunter2"`), names, undefined);
+  expect(bytes.subarray(-21).toString()).toBe('password="[redacted]"');
+});

@@ -10,16 +10,12 @@ import {
   type RecordedResponse,
   type Recording,
   type RouteFormat,
-  stringifyJson,
-  stringifyYaml,
 } from '@mockforge/core';
 import { asSent, keyOf } from '../replay/request-key.js';
 import { bytesOf } from '../stored-body.js';
+import { configTextOf } from './config-text.js';
 import { literalHeader } from './literals.js';
 import { bodyTest, literalPath, queryTests, repeatedQueryCondition } from './match.js';
-
-/** The most that `serve` reads as a config file. */
-const MAX_CONTENT_BYTES = 64 * 1024 * 1024;
 
 export interface Conversion {
   readonly format: RouteFormat;
@@ -106,11 +102,6 @@ export function convert(recordings: readonly Recording[], format: RouteFormat): 
       return [];
     }
   });
-  const content = format === 'json' ? `${stringifyJson({ routes }, 2)}\n` : stringifyYaml({ routes });
-  if (Buffer.byteLength(content) > MAX_CONTENT_BYTES)
-    throw new InputError({
-      message: `These routes take over ${MAX_CONTENT_BYTES} bytes, which is more than a config file may have.`,
-      fix: 'Convert fewer, by path, method or status, or serve them with --replay.',
-    });
+  const content = configTextOf({ routes }, format);
   return { format, content, recordings: recordings.length, routes: routes.length, warnings };
 }

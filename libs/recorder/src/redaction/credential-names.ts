@@ -15,14 +15,27 @@ const CREDENTIAL = new RegExp(
 /** An OAuth code travels with one of these. By itself, `code` is more often a country's or a product's. */
 const BESIDE_OAUTH_CODE = ['state', 'grant_type'];
 const MAX_NAME_LENGTH = 200;
+const MAX_VERDICTS = 5000;
 
 const wordsOf = (name: string): string =>
   name
-    .slice(0, MAX_NAME_LENGTH)
     .replace(/([a-z\d])([A-Z])/g, '$1 $2')
     .replace(/[^a-z\d]+/gi, ' ')
     .trim()
     .toLowerCase();
+
+/** The same few names come again and again, and in a large body many times. */
+const verdicts = new Map<string, boolean>();
+
+function looksLikeCredential(name: string): boolean {
+  if (name.length > MAX_NAME_LENGTH) return false;
+  let verdict = verdicts.get(name);
+  if (verdict !== undefined) return verdict;
+  if (verdicts.size === MAX_VERDICTS) verdicts.clear();
+  // A copy, as a slice of a body would keep all of that body in memory.
+  verdicts.set(Buffer.from(name).toString(), (verdict = CREDENTIAL.test(wordsOf(name))));
+  return verdict;
+}
 
 /** Tells from its name whether a value is a credential. */
 export class CredentialNames {
@@ -38,8 +51,7 @@ export class CredentialNames {
   /** `has` says whether there is a field of some name beside it. */
   isField(name: string, has: (sibling: string) => boolean = () => false): boolean {
     return (
-      this.#settled.get(name.toLowerCase()) ??
-      (CREDENTIAL.test(wordsOf(name)) || (name === 'code' && has('grant_type')))
+      this.#settled.get(name.toLowerCase()) ?? (looksLikeCredential(name) || (name === 'code' && has('grant_type')))
     );
   }
 

@@ -2,9 +2,10 @@ import { decodeFormText, decodePercent, type Mask, splitPairs } from '@mockforge
 import { type CredentialNames, REDACTED } from './credential-names.js';
 
 /** `name: "value"` and `name="value"`: JSON that does not parse as a whole, XML's attributes, GraphQL's arguments. */
-const QUOTED = /(?<![\w.-])([\w.-]{1,100})(["']?\s{0,20}[:=]\s{0,20})("[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\n]*')/g;
+// Each escape takes room on the matcher's stack, hence the bound.
+const QUOTED = /(?<![\w.-])([\w.-]{1,100})(["']?\s{0,20}[:=]\s{0,20})("[^"\\\n]*(?:\\.[^"\\\n]*){0,10000}"|'[^'\n]*')/g;
 const ELEMENT =
-  /(<(?:[\w.-]{1,100}:)?([\w.-]{1,100})(?:\s[^<>]{0,1000})?(?<!\/)>)(<!\[CDATA\[[^<]*?\]\]>|[^<]+)(?=<\/)/g;
+  /(<(?:[\w.-]{1,100}:)?([\w.-]{1,100})(?:\s[^<>]{0,1000})?(?<!\/)>)(<!\[CDATA\[[^\]]{0,256}\]\]>|[^<]+)(?=<\/)/g;
 /** A form that is sent as plain text, or the query of a URL inside text. */
 const PAIR = /(?<=^|[?&])([\w.-]{1,100})=([^\s&"'<#]+)/g;
 

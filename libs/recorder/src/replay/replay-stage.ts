@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import {
   andThen,
+  Body,
   type Exchange,
   type LiveState,
   type Mask,
@@ -14,7 +15,7 @@ import { CredentialNames } from '../redaction/credential-names.js';
 import { redactRequest } from '../redaction/redact-request.js';
 import { bytesOf } from '../stored-body.js';
 import { recordings } from './replay-table.js';
-import { keyOf } from './request-key.js';
+import { keyOf, targetOf } from './request-key.js';
 
 function answer(exchange: Exchange, { id, request, response }: Recording): MockResponse {
   exchange.answeredBy('replay', id);
@@ -36,6 +37,12 @@ function find(exchange: Exchange, shared: Workspace, names: CredentialNames): re
     if (!table?.size) continue;
     // Each has its own secrets in the place of the owner's, and a recording may be older than either's.
     for (const mask of new Set([workspace.secrets.mask, owner.secrets.mask, undefined])) {
+      // Redacting a large body takes time, so a request that no recording is near is spared it.
+      if (
+        bytes.length > 0 &&
+        !table.hasTarget(targetOf(redactRequest({ ...sent, bytes: Body.EMPTY.bytes }, names, mask)))
+      )
+        continue;
       const key = keys.get(mask) ?? keyOf(redactRequest(sent, names, mask));
       keys.set(mask, key);
       const found = table.get(key);

@@ -6,7 +6,9 @@ import { bytesOf, readableBody } from '../stored-body.js';
 
 /** Byte by byte: as UTF-8, two different escapes that are not valid would become the same. */
 const unescaped = (text: string): string =>
-  text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  !text.includes('%')
+    ? text
+    : text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
 
 function sortedPairs(text: string): string[] {
   const pairs = text.split('&').filter((pair) => pair !== '');
@@ -34,10 +36,16 @@ function canonicalBody(body: Body): Buffer | string {
   return Buffer.from(body.bytes.toString('latin1').replaceAll(structure.delimiter, '--'), 'latin1');
 }
 
+/** The same for requests that count as equal but for their bodies. */
+export function targetOf({ method, origin, path, search }: SentRequest): string {
+  return JSON.stringify([method, origin, path.split('/').map(unescaped), sortedPairs(search)]);
+}
+
 /** The same for requests that count as equal. */
-export function keyOf({ method, origin, path, search, bytes, contentType }: SentRequest): string {
+export function keyOf(request: SentRequest): string {
+  const { bytes, contentType } = request;
   return createHash('sha256')
-    .update(JSON.stringify([method, origin, path.split('/').map(unescaped), sortedPairs(search)]))
+    .update(targetOf(request))
     .update(bytes.length === 0 ? '' : canonicalBody(readableBody(bytes, contentType)))
     .digest('base64');
 }
