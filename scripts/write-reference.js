@@ -58,8 +58,16 @@ function defaultText(key, value) {
 /** The mappings that the page describes. One that occurs in several places is described once, under its first name. */
 class Shapes {
   #names = new Map();
-  /** Those inside lists and maps. It grows while it is walked. */
-  inner = [];
+  /** Those inside lists and maps that have a name, and are still to be described. */
+  #waiting = [];
+
+  /** Each is followed by those that its description has named, so a route's keys name what other mocks share. */
+  *inOrder() {
+    for (const inner of this.#waiting.splice(0)) {
+      yield inner;
+      yield* this.inOrder();
+    }
+  }
 
   name(schema, name) {
     this.#names.set(JSON.stringify(schema.properties), name);
@@ -89,7 +97,7 @@ class Shapes {
     const known = this.#names.get(JSON.stringify(schema.properties));
     if (known !== undefined) return known;
     this.name(schema, name);
-    this.inner.push({ name, schema, shape });
+    this.#waiting.push({ name, schema, shape });
     return name;
   }
 }
@@ -118,7 +126,7 @@ function referencePage(root, { fieldsOf, settingsOf }) {
   }
 
   parts.push('## Inside lists');
-  for (const { name, schema, shape } of shapes.inner) {
+  for (const { name, schema, shape } of shapes.inOrder()) {
     const fields = shape ? fieldsOf(shape) : [];
     const rows = Object.entries(schema.properties).map(([key, property]) => [
       code(key),
