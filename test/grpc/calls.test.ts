@@ -59,7 +59,8 @@ describe('a call that ends early', () => {
     const list = open('List').end({});
     await once(list, 'data');
     list.cancel();
-    expect(await lastEntry()).toMatchObject({ status_name: 'CANCELLED', response: { body: '[{}]' } });
+    const end = { method: 'END', status_name: 'CANCELLED', response: { body: '[{}]' } };
+    await vi.waitFor(async () => expect(await lastEntry()).toMatchObject(end));
     expect((await server.admin('GET /metrics')).text).toContain('mockforge_grpc_open_calls 0');
   });
 
@@ -81,6 +82,22 @@ describe('a call that ends early', () => {
   });
 });
 
+test.each([
+  ['shop.Orders/List', { order_id: 'a' }],
+  ['grpc.health.v1.Health/Watch', { service: 'shop.Orders' }],
+])('a subscription to %s is verified while it is open, and counts once', async (method, body) => {
+  await api.grpc.createStub(stubFor('List', { stream: [{ body: {} }, { delay_ms: 60_000 }] }));
+  const verification = { path: `/${method}`, match: { body }, count: 1 };
+  const stream = open(method).end(body);
+  await once(stream, 'data');
+  expect((await api.verify(verification)).ok).toBe(true);
+  stream.cancel();
+  await vi.waitFor(async () => expect((await journal()).map((entry) => entry.method)).toEqual(['POST', 'END']));
+  const [start, end] = await journal();
+  expect([end.grpc.call, end.stage]).toEqual([start.grpc.call, start.stage]);
+  expect((await api.verify(verification)).ok).toBe(true);
+});
+
 describe('back-pressure', () => {
   const note = 'x'.repeat(50_000);
 
@@ -97,6 +114,22 @@ describe('back-pressure', () => {
     chat.startReading();
     await once(chat, 'end');
     expect(chat.replies.map(({ amount }) => Number(amount))).toEqual(Array.from({ length: 400 }, (_, at) => at + 1));
+  });
+
+  test('a flood on one stream does not hold up another call', async () => {
+    const session = http2.connect(urls.grpc);
+    afterwards(() => session.destroy());
+    await once(session, 'connect');
+    const send = (method, messages) => {
+      const headers = { ':method': 'POST', ':path': `/shop.Orders/${method}`, 'content-type': 'application/grpc' };
+      const bytes = Buffer.concat(Array(messages).fill(frame(Buffer.alloc(0))));
+      return once(session.request(headers).end(bytes).resume(), 'end');
+    };
+    await Promise.all([send('Upload', 900), send('Get', 1)]);
+    const [last] = (await api.listRequests({ method: 'POST', limit: 1 })).data;
+    const [other] = (await api.listRequests({ path: '/shop.Orders/Get' })).data;
+    const sequenceOf = ({ id }) => Number(id.split('-').at(-1));
+    expect(sequenceOf(other)).toBeLessThan(sequenceOf(last));
   });
 
   test('the journal keeps only the start of a long stream', async () => {

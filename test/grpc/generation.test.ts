@@ -32,7 +32,11 @@ const IMPORTS = ['any', 'duration', 'empty', 'field_mask', 'struct', 'timestamp'
 const PROTOS = {
   'people.proto': proto3(
     `${IMPORTS.map((name) => `import "google/protobuf/${name}.proto";`).join('\n')}
+import "google/type/color.proto";
 service People {
+  rpc UpdateUser(Change) returns (User);
+  rpc Paint(Ask) returns (google.type.Color);
+  rpc Misread(Ask) returns (Misreading);
   rpc GetUser(Ask) returns (User);
   rpc ListUsers(Ask) returns (Users);
   rpc Commented(Ask) returns (Notes);
@@ -43,6 +47,10 @@ service People {
   rpc GetEmail(Ask) returns (google.protobuf.StringValue);
 }
 message Ask { string user_id = 1; int32 page_size = 2; map<string, string> labels = 3; }
+message Change { User user = 1; }
+message Misreading {
+  int32 size = 1; // How many, such as {{randInt 1 3}}
+}
 enum Level { NONE = 0; LOW = 1; HIGH = 2; }
 enum Lone { ONLY = 0; }
 message User {
@@ -84,7 +92,8 @@ message Node { string label = 1; Node left = 2; repeated Node children = 3; map<
   ),
   'old.proto': `syntax = "proto2"; package old;
 service Old { rpc Get(Record) returns (Record); rpc Put(stream Record) returns (Record); }
-message Record { required string name = 1; optional int32 size = 2 [default = 5]; optional group Part = 3 { required int32 id = 4; } }`,
+message Record { required string name = 1; optional int32 size = 2 [default = 5]; optional group Part = 3 { required int32 id = 4; } extensions 10 to 20; }
+extend Record { optional int64 serial = 10; repeated string marks = 11; }`,
   'new.proto': `edition = "2023"; package new;
 service New { rpc Get(Record) returns (Record); }
 message Record { string name = 1; int32 size = 2 [features.field_presence = IMPLICIT]; }`,
@@ -115,6 +124,7 @@ test('fields get values that suit their names, and an enum is not its zero value
 
 test("a request's id is repeated, its page size kept, and the list has an end", async () => {
   expect((await ask('GetUser', { user_id: 'u-7' })).user_id).toBe('u-7');
+  expect((await ask('UpdateUser', { user: { user_id: 'u-8' } })).user_id).toBe('u-8');
   expect(await ask('ListUsers', { page_size: 2 })).toEqual({ users: [expect.anything(), expect.anything()] });
 });
 
@@ -125,6 +135,26 @@ test('every scalar and every well-known type has a value', async () => {
   expect(Object.keys(await ask('Known')).sort()).toEqual(WELL_KNOWN.map((type) => `the_${type}`).sort());
   expect(Number((await ask('Now')).seconds)).toBeGreaterThan(1.7e9);
   expect((await ask('GetEmail')).value).toContain('@');
+});
+
+test("a colour's parts are fractions", async () => {
+  const { red = 0, green = 0, blue = 0, alpha } = await ask('Paint');
+  expect(Math.max(red, green, blue, alpha.value ?? 0)).toBeLessThanOrEqual(1);
+});
+
+test('a small request that would decode to millions of fields is refused', async () => {
+  // `Change.user`, again and again.
+  const ofUsers = (count) => server.call('people.People/UpdateUser', Buffer.from('0a00'.repeat(count), 'hex'));
+  expect(await ofUsers(500_000)).toMatchObject({
+    status: 'RESOURCE_EXHAUSTED',
+    message: expect.stringContaining('fields, set or not'),
+  });
+  expect((await ofUsers(5000)).status).toBe('OK');
+});
+
+test('a comment that gives what its field cannot hold is named', async () => {
+  const { message } = await server.call('people.People/Misread');
+  expect(message).toMatch(/The comment at proto\/people\.proto:\d+:3 sets it: How many/);
 });
 
 test('a recursive message ends, and stays small', async () => {
@@ -176,6 +206,21 @@ test('proto2 and editions keep their presence and their required fields', async 
   await stub('New', { name: { absent: true }, size: 0 }, { name: 'hit' });
   expect((await server.call('new.New/Get', {})).reply.name).toBe('hit');
   expect((await server.call('new.New/Get', { name: '' })).reply.name).not.toBe('hit');
+});
+
+test('extensions are matched and rendered as fields are, and a template reads a declared default', async () => {
+  const own = await api.createWorkspace();
+  const stub = (match, body) => own.grpc.createStub({ service: 'Old', method: 'Get', match, response: { body } });
+  const get = (request) => server.call('old.Old/Get', request, { workspace: own.workspace });
+  await expect(stub({ serial: 1 }, { name: 'a' })).rejects.toThrow('Write the extension as "[old.serial]"');
+  await expect(stub({}, { name: '{{uuid}}', '[old.serial]': 'x' })).rejects.toThrow('must be of the type int64');
+  await stub({ '[old.serial]': 9 }, { name: 'size {{request.size}}', '[old.marks]': ['{{request.name}}'] });
+  const request = { name: 'a', '.old.serial': 9 };
+  expect((await get(request)).reply).toEqual({ name: 'size 5', '.old.marks': ['a'] });
+  expect((await get({ ...request, size: 0 })).reply.name).toBe('size 0');
+  await stub({ name: 'echo' }, '{{request}}');
+  expect((await get({ name: 'echo' })).reply).toEqual({ name: 'echo' });
+  expect((await get(Buffer.alloc(0))).message).toContain('the required field old.Record.name is not set');
 });
 
 test('under a seed the same request gets the same replies, in any order and from any process', async () => {

@@ -66,6 +66,13 @@ describe('matching', () => {
     [{ match: { order_id: '', tags: [] } }, {}, { tags: ['a'] }],
     [{ match: { limit: 0 } }, { limit: 0 }, {}],
     [{ match: { limit: { absent: true } } }, {}, { limit: 0 }],
+    [{ match: { order_id: { absent: true }, tags: { absent: true } } }, {}, { tags: ['a'] }],
+    [
+      { match: { state: { absent: false }, tags: { absent: false } } },
+      { state: 'OPEN', tags: [''] },
+      { state: 'OPEN' },
+    ],
+    [{ match: { amount: { absent: false } } }, { amount: 10 }, {}],
     [{ match: { amount: 9007199254740993n } }, { amount: '9007199254740993' }, { amount: '9007199254740992' }],
     [{ match: { weight: 0.1 } }, { weight: 0.1 }, { weight: 0.2 }],
     [{ match: { tags: [{ regex: '^b' }] } }, { tags: ['a', 'bc'] }, { tags: ['ab'] }],
@@ -104,6 +111,24 @@ describe('matching', () => {
     await add('Get', { body: { note: 'newer' } });
     const notes = [await noteOf({ state: 'OPEN' }), await noteOf({ state: 'OPEN' }), await noteOf({ state: 'OPEN' })];
     expect(notes).toEqual(['urgent', 'demanding', 'newer']);
+  });
+
+  test('among many stubs the order is the same, a change is seen, and the nearest is found', async () => {
+    for (let at = 0; at < 8; at++)
+      await add('Get', { body: { note: `n${at}` } }, { id: `s${at}`, match: { amount: at, state: 'OPEN' } });
+    await add('Get', { body: { note: 'tenant' } }, { metadata: { 'X-Tenant': 'eu' }, times: 1 });
+    const ask = (amount, tenant?) => noteOf({ amount, state: 'OPEN' }, { metadata: { 'x-tenant': tenant } });
+    expect([await ask(0), await ask(3, 'eu'), await ask(3, 'eu')]).toEqual(['n0', 'tenant', 'n3']);
+    await add('Get', HIT, { id: 'newer', match: { amount: { regex: '^3$' } } });
+    expect(await ask(3)).toBe('hit');
+    await api.grpc.deleteStub('newer');
+    expect(await ask(3)).toBe('n3');
+    await ask(99, 'eu');
+    await call('Get', { amount: 5 });
+    expect((await api.listRequests({ limit: 2 })).data.map(({ reason }) => reason)).toEqual([
+      expect.stringContaining('is s5, which differs in /state'),
+      expect.stringContaining('has no use left'),
+    ]);
   });
 
   test('a list of responses is served in turn', async () => {
@@ -169,6 +194,11 @@ describe('replies', () => {
       ttl: { seconds: '1', nanos: 500_000_000 },
       raw: Buffer.from([0, 255]),
     });
+  });
+
+  test("a map's key must be within its type, also beside a template", async () => {
+    const body = { by_number: { 2147483648: '{{uuid}}' } };
+    await expect(addTyped('Echo', { body })).rejects.toThrow('A key of body.by_number must be of the type int32');
   });
 
   test('a request can be matched inside its map and its Any, and echoed whole', async () => {

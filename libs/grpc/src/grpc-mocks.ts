@@ -1,5 +1,6 @@
 import type { DescService } from '@bufbuild/protobuf';
 import { closestName, type MockLayer, placeOf, type Report, shorten } from '@mockforge/core';
+import type { GrpcExchange } from './calls/exchange.js';
 import { grpcStubs, protoSets } from './kinds.js';
 import type { Method } from './protos/method.js';
 import { ProtoSet } from './protos/proto-set.js';
@@ -44,16 +45,20 @@ export class GrpcMocks {
     return undefined;
   }
 
-  /** Those that may be for `method`, in the order in which they are tried. */
-  stubsFor({ descriptor: { name } }: Method): readonly Stub[] {
+  /** Those that may match, in the order in which they are tried. */
+  candidates(method: Method, exchange: GrpcExchange): readonly Stub[] {
     let found: readonly Stub[] = [];
     for (const layer of this.layers) {
-      const stubs = layer.table(grpcStubs).named(name);
+      const stubs = layer.table(grpcStubs).indexFor(method)?.candidates(exchange);
       // The sort is stable, so among equals the nearer layer stays first.
-      if (stubs.length > 0)
-        found = found.length === 0 ? stubs : [...found, ...stubs].sort((a, b) => a.compareDemands(b));
+      if (stubs?.length) found = found.length === 0 ? stubs : [...found, ...stubs].sort((a, b) => a.compareDemands(b));
     }
     return found;
+  }
+
+  /** All for `method`, the nearest layer's first. */
+  *stubsFor(method: Method): Generator<Stub> {
+    for (const layer of this.layers) yield* layer.table(grpcStubs).indexFor(method)?.all ?? [];
   }
 
   /** Says why there is no such method, and names the nearest. */

@@ -62,7 +62,12 @@ test.each([
     'Add the import root api with',
   ],
   [{ 'proto/a.proto': proto('import "../b.proto";'), 'b.proto': TYPES }, {}, 'no "." or ".."'],
-  [{ 'proto/a.proto': proto('import "google/protobuf/nope.proto";') }, {}, 'proto/a.proto:2:'],
+  [
+    { 'proto/a.proto': proto('import "google/protobuf/nope.proto";') },
+    {},
+    'proto/a.proto:2:1: The import "google/protobuf/nope.proto" was not found. Add the import root',
+  ],
+  [{ 'proto/a.proto': TYPES, 'proto/copy/a.proto': TYPES }, {}, 'give each a root of its own'],
   [{}, {}, 'Cannot look for protos in proto: there is no such folder.'],
   [{ 'proto/readme.txt': '' }, {}, 'There is no .proto file under proto.'],
   [{ 'proto/a.proto': TYPES }, { sets: ['proto/a.proto'] }, 'proto/a.proto is not a descriptor set.'],

@@ -18,6 +18,7 @@ import { ProtoSet, Stub } from '@mockforge/grpc';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GrpcExchange } from '../src/calls/exchange.js';
+import { StubIndex } from '../src/stubs/stub-index.js';
 import { importsOf, isImportName, sourceOf } from '../src/loading/source.js';
 
 const NAMES = [
@@ -140,7 +141,8 @@ function fit(method, written) {
   const report = new Report();
   const raw = { service: 'S', method: 'Do', ...written };
   const definition = new ShapeReader({ place: () => undefined }, report).readInto(new GrpcStubDefinition(), raw);
-  return { fitted: new Stub('a', 0, definition, contextOf(1)).fit(method, report), errors: report.errors };
+  const stub = new Stub('a', 0, definition, contextOf(1));
+  return { stub, fitted: stub.fit(method, report), errors: report.errors };
 }
 
 test('any message gets a small reply that repeats under its seed, and that a stub can match, give and echo', () => {
@@ -161,6 +163,31 @@ test('any message gets a small reply that repeats under its seed, and that a stu
     }),
     { numRuns: 150 },
   );
+});
+
+test('the index leaves out no stub that matches, and keeps their order', () => {
+  let leftOut = 0;
+  fc.assert(
+    fc.property(anyMethod, fc.nat(), (method, seed) => {
+      const replies = Array.from({ length: 6 }, (_, at) =>
+        method.generate(exchangeOf(method, Buffer.alloc(0), seed + at)),
+      );
+      const stubs = replies
+        .flatMap(({ text }) => [0, 1, 9].map((length) => Object.entries(JSON.parse(text)).slice(0, length)))
+        .map((entries) => fit(method, { match: Object.fromEntries(entries), response: {} }).stub);
+      const index = new StubIndex(stubs, method);
+      for (const exchange of replies.map(({ bytes }) => exchangeOf(method, bytes))) {
+        const matching = (some) =>
+          some
+            .filter((stub) => stub.fittedTo(method).responsesFor(exchange).length > 0)
+            .map((stub) => stubs.indexOf(stub));
+        expect(matching(index.candidates(exchange))).toEqual(matching(stubs));
+        leftOut += stubs.length - index.candidates(exchange).length;
+      }
+    }),
+    { numRuns: 25 },
+  );
+  expect(leftOut).toBeGreaterThan(0);
 });
 
 test('any value in a stub is either refused or sent', () => {

@@ -19,7 +19,7 @@ export function isOfGrpc({ protocol, path }: { protocol?: string; path?: string 
   return protocol === undefined ? path !== undefined && !!new GrpcMocks(layers).method(path) : protocol === 'grpc';
 }
 
-/** The end of a client's stream is no message, so it counts only where it is asked for. */
+/** The end of a stream is no message, so it counts only where it is asked for. */
 export const isUnaskedEnd = ({ protocol, method }: MockRequest, asked: string | undefined): boolean =>
   protocol === 'grpc' && method === GRPC_STREAM_END && asked?.toUpperCase() !== method;
 

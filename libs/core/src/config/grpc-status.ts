@@ -36,5 +36,5 @@ export function grpcCodeOf(status: string | number): number | undefined {
   return CODES.get(String(status).replaceAll('_', '').toUpperCase());
 }
 
-/** The `method` of the entry for the end of a client's stream. That of a message is `POST`, as on the wire. */
+/** The `method` of the entry for the end of a stream. That of a message is `POST`, as on the wire. */
 export const GRPC_STREAM_END = 'END';

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   Body,
   DEFAULT_WORKSPACE,
@@ -13,12 +14,18 @@ import {
   WORKSPACE_HEADER,
 } from '@mockforge/core';
 import { GrpcMocks } from '../grpc-mocks.js';
+import { countFields } from '../messages/field-count.js';
 import type { Method } from '../protos/method.js';
 import { Conversation, type Requests, type Turn } from './conversation.js';
 import { Entry } from './entry.js';
 import { GrpcExchange } from './exchange.js';
 import { OK, refusalStatus, type Status, StatusError } from './status.js';
 import type { CallHost, Wire } from './wire.js';
+
+/** One read from the network may hold thousands of messages, so a stream lets other calls in after this many. */
+const MESSAGES_PER_TURN = 32;
+/** A message may have as many fields as it may have bytes, and always this many. A small one is not worth counting. */
+const [MIN_FIELD_LIMIT, UNCOUNTED_BYTES] = [1_000_000, 2048];
 
 const refused = (code: number, refusal: Refusal): StatusError => new StatusError(refusalStatus(refusal, code));
 
@@ -27,7 +34,7 @@ export class GrpcCall implements Requests {
   readonly #workspaceName: string;
   readonly #startedAt = performance.now();
   #method: Method | undefined;
-  /** Set when the client streams. */
+  /** Set when the call has several entries. */
   #id: string | undefined;
   #entry: Entry | undefined;
   #count = 0;
@@ -66,7 +73,7 @@ export class GrpcCall implements Requests {
 
   async next(): Promise<Turn | undefined> {
     this.#finishEntry(OK);
-
+    if ((this.#count + 1) % MESSAGES_PER_TURN === 0) await nextTurn();
     const bytes = await this.wire.read();
     if (!bytes) return undefined;
     await this.host.engine.catchUp?.();
@@ -77,6 +84,14 @@ export class GrpcCall implements Requests {
     const entry = this.#beginEntry(GRPC_STREAM_END, Body.EMPTY);
     const { codec, descriptor } = this.#method as Method;
     return this.#turn(entry, codec.empty(descriptor.input));
+  }
+
+  keepOpen({ stage, reason }: Entry): Entry {
+    this.#id = randomUUID();
+    this.#finishEntry(OK);
+    const end = this.#beginEntry(GRPC_STREAM_END, Body.EMPTY);
+    end.answeredBy(stage, reason);
+    return end;
   }
 
   /** Looked up for each message, so that a stream sees the stubs, the clock and the chaos of the moment. */
@@ -96,11 +111,20 @@ export class GrpcCall implements Requests {
 
   #decode(bytes: Buffer, warnings: string[]): Json {
     const { codec, descriptor } = this.#method as Method;
+    const maxFields = Math.max(MIN_FIELD_LIMIT, this.host.engine.catalog.settings.grpc.maxMessageBytes);
+    if (bytes.length > UNCOUNTED_BYTES && countFields(descriptor.input, bytes, codec.registry) > maxFields) {
+      const detail = `The message and those inside it have over ${maxFields} fields, set or not. Raise grpc.max_message_bytes to send more.`;
+      throw refused(GRPC_STATUS.RESOURCE_EXHAUSTED, new Refusal('body_too_large', detail));
+    }
     try {
       return codec.decode(descriptor.input, bytes, (warning) => warnings.push(warning));
     } catch (error) {
       this.#beginEntry('POST', new Body(Buffer.from(bytes), undefined));
-      const detail = `The message is not a ${descriptor.input.typeName} (${messageOf(error)}). Do both sides have the same protos?`;
+      const cause = messageOf(error).replace(
+        /^cannot encode (field \S+) to JSON: required .*/,
+        'the required $1 is not set',
+      );
+      const detail = `The message is not a ${descriptor.input.typeName} (${cause}). Do both sides have the same protos?`;
       throw refused(GRPC_STATUS.INTERNAL, new Refusal('malformed_request', detail));
     }
   }

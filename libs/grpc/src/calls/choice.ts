@@ -1,11 +1,11 @@
-import type { Difference, LiveState } from '@mockforge/core';
+import type { LiveState } from '@mockforge/core';
 import { GrpcMocks } from '../grpc-mocks.js';
 import type { Method } from '../protos/method.js';
-import type { FittedStub } from '../stubs/fitted-stub.js';
 import type { Response } from '../stubs/response.js';
 import type { Stub } from '../stubs/stub.js';
 import type { Entry } from './entry.js';
 import type { GrpcExchange } from './exchange.js';
+import { explainNearMiss } from './near-miss.js';
 
 export interface Choice {
   readonly stub: Stub;
@@ -14,23 +14,8 @@ export interface Choice {
   readonly exchange: GrpcExchange;
 }
 
-/** Near misses are looked for among this many stubs, and this many misfits are named. */
-const [MAX_COMPARED, MAX_MISFITS] = [100, 3];
-
-function describe({ in: where, name = '', expected, actual }: Difference): string {
-  if (where === 'condition') return `its condition (${expected})`;
-  return `${where === 'header' ? `the metadata ${name}` : name || 'the request'} (expected ${expected}, got ${actual ?? 'nothing'})`;
-}
-
-function nearMiss(tried: readonly (readonly [Stub, FittedStub])[], exchange: GrpcExchange): string {
-  const misses = tried.map(([stub, fitted]) => ({ stub, differences: fitted.differences(exchange) }));
-  const { stub, differences } = misses.reduce((best, each) =>
-    each.differences.length < best.differences.length ? each : best,
-  );
-  const why =
-    differences.length === 0 ? 'has no use left' : `differs in ${differences.slice(0, 3).map(describe).join(', ')}`;
-  return `no stub matches; the nearest is ${stub.id}, which ${why}`;
-}
+/** This many stubs that do not fit are named. */
+const MAX_MISFITS = 3;
 
 /** Picks the stubs for the messages of one call. */
 export class StubChooser {
@@ -48,17 +33,17 @@ export class StubChooser {
   async choose(exchange: GrpcExchange, entry: Entry): Promise<Choice | undefined> {
     const { method } = this;
     const { workspace } = exchange;
-    const tried: (readonly [Stub, FittedStub])[] = [];
+    const mocks = new GrpcMocks(workspace.layers);
+    const candidates = mocks.candidates(method, exchange);
+    let spent: Stub | undefined;
     let misfits = 0;
-    for (const stub of new GrpcMocks(workspace.layers).stubsFor(method)) {
-      if (!stub.isFor(method)) continue;
+    for (const stub of candidates) {
       const fitted = stub.fittedTo(method);
       if (typeof fitted === 'string') {
         if (misfits++ < MAX_MISFITS)
           entry.warn(`The stub ${stub.id} does not fit these protos and is passed over. ${fitted}`);
         continue;
       }
-      if (tried.length < MAX_COMPARED) tried.push([stub, fitted]);
       const responses = fitted.responsesFor(exchange);
       if (responses.length === 0) continue;
       // Taking the use and learning its number are one step, so of two racing calls exactly one gets the last.
@@ -68,11 +53,15 @@ export class StubChooser {
           ? 1
           : (this.#uses?.get(stub) ?? (await this.liveState.increment(workspace.name, counterKey)));
       this.#uses?.set(stub, use);
-      if (use > stub.maxUses) continue;
+      if (use > stub.maxUses) {
+        spent ??= stub;
+        continue;
+      }
       entry.answeredBy('stub', stub.id);
       return { stub, response: responses[Math.min(use, responses.length) - 1] as Response, exchange };
     }
-    entry.answeredBy('proto', tried.length > 0 ? nearMiss(tried, exchange) : 'generated');
+    const groups = spent ? [[spent]] : [candidates, mocks.stubsFor(method)];
+    entry.answeredBy('proto', explainNearMiss(groups, method, exchange) ?? 'generated');
     return undefined;
   }
 }

@@ -21,6 +21,8 @@ export interface Requests {
   next(): Promise<Turn | undefined>;
   /** The end of the stream, with an empty message. */
   end(): Turn;
+  /** Journals the one message now, while its answer goes on. Gives the entry that the answer goes into instead. */
+  keepOpen(entry: Entry): Entry;
 }
 
 /** What each of the four kinds of method does with its messages. Every step may throw to end the call. */
@@ -83,9 +85,15 @@ export class Conversation {
     // A probe never fails by chance.
     if (!service && exchange.workspace.chaos) await this.#responder.meetFate(exchange, entry);
     const choice = await this.#chooser.choose(exchange, entry);
-    if (choice || !service) return this.#responder.respond(exchange, entry, choice?.response);
+    if (choice || !service)
+      return this.#responder.respond(exchange, choice?.response.lasts ? this.#lasting(entry) : entry, choice?.response);
     entry.answeredBy(this.method.streamsRequests ? 'reflection' : 'health', 'built in');
-    await this.#responder.serve(service, exchange, entry);
+    await this.#responder.serve(service, exchange, this.#lasting(entry));
     return undefined;
+  }
+
+  /** A subscription must be there to verify while it is open. */
+  #lasting(entry: Entry): Entry {
+    return this.method.streamsReplies && !this.method.streamsRequests ? this.requests.keepOpen(entry) : entry;
   }
 }

@@ -52,7 +52,7 @@ export class Entry {
     this.#length += text.length + 1;
   }
 
-  /** `listsReplies`: the method streams them. `call` ties together the entries of a client's stream. */
+  /** `listsReplies`: the method streams them. `call` ties together the entries of a call that has several. */
   toTraffic(status: Status, listsReplies: boolean, call: string | undefined): Traffic {
     const durationMs = performance.now() - this.startedAt;
     const body = listsReplies && this.#replies ? `[${this.#replies.join()}]` : this.#replies?.[0];

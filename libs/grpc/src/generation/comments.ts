@@ -14,6 +14,13 @@ interface Comment {
   readonly place: string;
 }
 
+/** A comment that sets its field. */
+export interface FieldComment extends Comment {
+  readonly render: Render;
+}
+
+export type FieldComments = ReadonlyMap<DescField, FieldComment>;
+
 function* fieldsIn(types: readonly DescMessage[], prefix: string): Generator<[position: string, field: DescField]> {
   for (const type of types) {
     // A map's entry is a message in the descriptor too, so the index is looked up there.
@@ -51,12 +58,12 @@ export function compileComments(
   files: Iterable<DescFile>,
   { directory }: ProtosDefinition,
   context: CompileContext,
-): ReadonlyMap<DescField, Render> {
+): FieldComments {
   const { source, settings, report } = context;
   const origin = { directory: source === 'file' ? directory : undefined, root: settings.filesRoot };
   // A message may be the reply of several methods, so `request` may have any field.
   const roots = grpcScopeNames(Object.keys(settings.env));
-  const renders = new Map<DescField, Render>();
+  const renders = new Map<DescField, FieldComment>();
   for (const file of files) {
     const comments = trailingCommentsOf(file, directory);
     for (const [position, field] of comments.size > 0 ? fieldsIn(file.messages, String(FILE_MESSAGES)) : []) {
@@ -68,7 +75,7 @@ export function compileComments(
       const site: Site = { names, files: origin, warn: (fault) => report.warn(fault), place: () => comment.place };
       try {
         const render = compileComment(field, comment.text, site, context);
-        if (render) renders.set(field, render);
+        if (render) renders.set(field, { ...comment, render });
       } catch (error) {
         report.absorb(error, comment.place);
       }

@@ -3,6 +3,7 @@ import { isObject, type Json, type JsonObject, member, type Random, type Scope, 
 import { FieldScope } from '../messages/field-scope.js';
 import type { Render } from '../messages/field-template.js';
 import { isLong, mapElements, memoised, recordOf, scalarOf } from '../messages/fields.js';
+import type { FieldComments } from './comments.js';
 
 type Change = (value: Json, scope: Scope) => Json;
 
@@ -31,10 +32,10 @@ function randomBytes(random: Random, length: number): string {
 /** Turns a generated value into a reply: one member of each `oneof`, ProtoJSON's names and forms, and the comments. */
 export class Finisher {
   readonly #stepsOf = memoised((type: DescMessage): Step[] =>
-    type.fields.map((field) => ({ field, comment: this.comments.get(field), change: this.#changeOf(field) })),
+    type.fields.map((field) => ({ field, comment: this.comments.get(field)?.render, change: this.#changeOf(field) })),
   );
 
-  constructor(private readonly comments: ReadonlyMap<DescField, Render>) {}
+  constructor(private readonly comments: FieldComments) {}
 
   finish(type: DescMessage, generated: Json, outer: Scope): Json {
     if (!isObject(generated)) return generated;

@@ -1,9 +1,9 @@
 import { type DescField, type DescMethod, ScalarType } from '@bufbuild/protobuf';
-import { isObject, type Json, member, SchemaValidator, textOf } from '@mockforge/core';
+import { isObject, type Json, member, SchemaValidator, shorten, textOf } from '@mockforge/core';
 import { type GenerationContext, ValueGenerator } from '@mockforge/data';
 import type { GrpcExchange } from '../calls/exchange.js';
-import type { Render } from '../messages/field-template.js';
 import { isInteger, recordOf } from '../messages/fields.js';
+import type { FieldComments } from './comments.js';
 import { Finisher } from './finisher.js';
 import { schemaOf } from './schemas.js';
 
@@ -14,22 +14,30 @@ const PAGE_SIZE = /^(page_size|per_page|limit|max_results)$/;
 const isId = ({ name, fieldKind, scalar }: DescField): boolean =>
   /(^|_)id$|[a-z]Id$/.test(name) && fieldKind === 'scalar' && (scalar === ScalarType.STRING || isInteger(scalar));
 
+const valueIn = (message: Json | undefined, field: DescField | undefined): Json | undefined =>
+  field && isObject(message) ? member(message, field.jsonName) : undefined;
+
 /** A request's ids play the part of path parameters: `GetUser` with a `user_id` answers with that user. */
 function compileContext({ input, output }: DescMethod): (exchange: GrpcExchange) => GenerationContext {
   const noun = output.name.replace(/^(Get|Update|Delete)|(Response|Reply|Result)$/g, '').toLowerCase();
   const isOwn = ({ name }: DescField): boolean => ['id', `${noun}id`].includes(name.replaceAll('_', '').toLowerCase());
-  const ids = input.fields.filter(isId).sort((a, b) => Number(isOwn(a)) - Number(isOwn(b)));
-  const own = ids.findLast(isOwn)?.name;
+  // `UpdateUser` has the id in the `User` that it sends.
+  const resource = input.fields.find(
+    ({ fieldKind, message }) => fieldKind === 'message' && (message === output || message.name.toLowerCase() === noun),
+  );
+  const inner = resource?.message?.fields.filter((field) => isId(field) && isOwn(field)) ?? [];
+  const ids = [...inner, ...input.fields.filter(isId)].sort((a, b) => Number(isOwn(a)) - Number(isOwn(b)));
+  const own = ids.filter(isOwn).map(({ name }) => name);
   const pageSize = input.fields.find(({ name, scalar }) => PAGE_SIZE.test(name) && isInteger(scalar));
 
   return ({ message, random, referenceMs }) => {
     const read = (field: DescField | undefined): string =>
-      field && isObject(message) ? textOf(member(message, field.jsonName)) : '';
+      textOf(valueIn(field && inner.includes(field) ? valueIn(message, resource) : message, field));
     const pathParameters = ids
       .map((field) => [field.name, read(field)] as const)
       .filter(([, value]) => value !== '' && value !== '0');
     const asked = Number(read(pageSize));
-    const endsWithParameter = own !== undefined && pathParameters.at(-1)?.[0] === own;
+    const endsWithParameter = own.includes(pathParameters.at(-1)?.[0] ?? '');
     return { random, referenceMs, pathParameters, endsWithParameter, listLength: asked > 0 ? asked : undefined };
   };
 }
@@ -39,8 +47,14 @@ export class ReplyGenerator {
   readonly #finisher: Finisher;
   #values: ValueGenerator | undefined;
 
-  constructor(comments: ReadonlyMap<DescField, Render>) {
+  constructor(private readonly comments: FieldComments) {
     this.#finisher = new Finisher(comments);
+  }
+
+  /** Names the comment behind the encoder's `complaint` about a field, as its author may have meant it as prose. */
+  blame(complaint: string): string {
+    const [, comment] = [...this.comments].find(([field]) => complaint.includes(` ${field.toString()} `)) ?? [];
+    return comment ? ` The comment at ${comment.place} sets it: ${shorten(comment.text)}` : '';
   }
 
   compile(method: DescMethod): GenerateReply {

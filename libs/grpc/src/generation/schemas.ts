@@ -7,6 +7,7 @@ const TEXT: Schema = { type: ['string'] };
 /** Not negative, so that one range serves the signed and the unsigned types; and a long one stays a safe integer. */
 const integerUpTo = (maximum: number): Schema => ({ type: ['integer'], minimum: 0, maximum });
 const [INT, LONG] = [integerUpTo(2 ** 31 - 1), integerUpTo(Number.MAX_SAFE_INTEGER)];
+const FRACTION: Schema = { type: ['number'], minimum: 0, maximum: 1 };
 
 const SCALARS: Partial<Record<ScalarType, Schema>> = {
   [ScalarType.STRING]: TEXT,
@@ -42,7 +43,7 @@ function keySchema(key: ScalarType): Schema {
 }
 
 function fieldSchema(field: DescField): Schema {
-  const element = schemaOf(field);
+  const element = field.parent.typeName === 'google.type.Color' ? FRACTION : schemaOf(field);
   if (field.fieldKind === 'list') return { type: ['array'], items: element };
   if (field.fieldKind !== 'map') return element;
   const keys = field.mapKey === ScalarType.STRING ? {} : { propertyNames: keySchema(field.mapKey) };

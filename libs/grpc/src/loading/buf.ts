@@ -11,6 +11,8 @@ import type { Source } from './source.js';
 const MAX_FAULTS = 100;
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 const CPUS: Readonly<Record<string, string>> = { 'linux-arm64': 'linux-aarch64', 'linux-arm': 'linux-armv7' };
+const DUPLICATE_FIX =
+  'The other may be in any file of the root or upload, or in one that they import. Rename one, or give each a root of its own.';
 
 /** The compiler uses every core, so a burst of uploads takes turns. */
 const turns = new Mutex();
@@ -35,7 +37,9 @@ function faultsOf(output: string, sources: ReadonlyMap<string, Source>): Fault[]
     if (!isObject(problem)) return [];
     const name = textOf(problem.path).replaceAll('\\', '/');
     const place = [sources.get(name)?.shown ?? name, textOf(problem.start_line), textOf(problem.start_column)];
-    return { place: place.join(':'), message: `This does not compile: ${textOf(problem.message)}.` };
+    const cause = textOf(problem.message);
+    const fix = cause.includes('declared multiple times') ? DUPLICATE_FIX : undefined;
+    return { place: place.join(':'), message: `This does not compile: ${cause}.`, fix };
   });
 }
 

@@ -73,11 +73,22 @@ export class ProtoCompiler {
     try {
       return await runBuf(sources);
     } catch (error) {
-      const warnings = error instanceof InputError ? addForgottenImports(sources, error.faults) : [];
-      if (warnings.length === 0) throw error;
+      if (!(error instanceof InputError)) throw error;
+      const warnings = addForgottenImports(sources, error.faults);
+      if (warnings.length === 0)
+        throw new InputError(error.faults.map((fault) => this.#withImportNamed(fault, sources)));
       for (const warning of warnings) this.report.warn(warning);
       return runBuf(sources);
     }
+  }
+
+  /** The compiler does not say which well-known file it lacks. */
+  #withImportNamed(fault: Fault, sources: ReadonlyMap<string, Source>): Fault {
+    const { place = '', message } = fault;
+    if (!message.includes('imported file does not exist')) return fault;
+    const source = [...sources.values()].find(({ shown }) => place.startsWith(`${shown}:`));
+    const wanted = source && [...importsOf(source)].find((each) => !sources.has(each.name) && each.place() === place);
+    return wanted ? this.#missing(wanted.name, place) : fault;
   }
 
   #locate(name: string): string | undefined {

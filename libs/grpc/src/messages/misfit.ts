@@ -1,4 +1,5 @@
 import { type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf';
+import { FeatureSet_FieldPresence } from '@bufbuild/protobuf/wkt';
 import {
   closestName,
   InputError,
@@ -11,7 +12,7 @@ import {
 } from '@mockforge/core';
 import type { Codec } from './codec.js';
 import { withoutBigInts } from './conversions.js';
-import { type Element, memoised, scalarOf, typeNameOf } from './fields.js';
+import { type Element, isLong, memoised, scalarOf, typeNameOf } from './fields.js';
 
 /** One place for a value: an element of a field, or a whole message. */
 export type Target = DescField | { readonly message: DescMessage; readonly parent?: undefined };
@@ -29,7 +30,10 @@ function fixFor(element: Element, value: Json, error: unknown): string | undefin
     return near === undefined ? `Its values are ${names.slice(0, 30).join(', ')}.` : `Did you mean ${near}?`;
   }
   if (scalarOf(element) === ScalarType.BYTES) return 'Write it in base64.';
-  return member(FORMS, typeNameOf(element)) ?? (isObject(value) ? `(${messageOf(error)})` : undefined);
+  return (
+    member(FORMS, typeNameOf(element)) ??
+    (isObject(value) && scalarOf(element) === undefined ? `(${messageOf(error)})` : undefined)
+  );
 }
 
 export function misfit(path: string, wanted: string, value: Json, fix?: string): InputError {
@@ -58,12 +62,24 @@ export function canonicalOf(codec: Codec, target: Target, value: Json, path: str
   }
 }
 
-const LONG_KEY = /^-?\d{1,20}$/;
+/** What a decoded request shows for `field` when it was not sent; undefined for one with presence. */
+export function zeroOf(codec: Codec, field: DescField): Json | undefined {
+  const empty = field.presence === FeatureSet_FieldPresence.IMPLICIT ? codec.empty(soleHolderOf(field)) : null;
+  return isObject(empty) ? member(empty, field.jsonName) : undefined;
+}
+
+function isIntegerOf(scalar: ScalarType, text: string): boolean {
+  if (!/^-?\d{1,20}$/.test(text)) return false;
+  const [bits, value] = [isLong(scalar) ? 64 : 32, BigInt(text)];
+  return (
+    value === (/^(UINT|FIXED)/.test(ScalarType[scalar]) ? BigInt.asUintN(bits, value) : BigInt.asIntN(bits, value))
+  );
+}
 
 /** @throws InputError when a map cannot have `key`. */
 export function checkMapKey(field: DescField & { fieldKind: 'map' }, key: string, path: string): void {
   if (field.mapKey === ScalarType.STRING) return;
-  if (field.mapKey === ScalarType.BOOL ? key === 'true' || key === 'false' : LONG_KEY.test(key)) return;
+  if (field.mapKey === ScalarType.BOOL ? key === 'true' || key === 'false' : isIntegerOf(field.mapKey, key)) return;
   throw misfit(`A key of ${path}`, `of the type ${typeNameOf({ scalar: field.mapKey })}`, key);
 }
 

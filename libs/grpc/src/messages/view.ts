@@ -1,6 +1,15 @@
 import type { DescField, DescMessage } from '@bufbuild/protobuf';
 import { isObject, type Json, type JsonObject, type NameTree, parseNumber, setMember } from '@mockforge/core';
-import { type Element, fieldsByName, isLong, mapElements, recordOf, scalarOf, spellingsOf } from './fields.js';
+import {
+  type Element,
+  fieldsByName,
+  isLong,
+  mapElements,
+  memoised,
+  recordOf,
+  scalarOf,
+  spellingsOf,
+} from './fields.js';
 
 /** Adds a member that can be asked for by name, and is not part of the object when that is inserted whole. */
 export function addAlias(object: object, name: string, value: unknown): void {
@@ -9,6 +18,21 @@ export function addAlias(object: object, name: string, value: unknown): void {
 
 export const viewOfField = (field: DescField, value: Json): Json =>
   mapElements(field, value, (item) => viewOf(field, item));
+
+function declaredDefault(field: DescField): Json | undefined {
+  if (field.fieldKind === 'enum') return field.proto.defaultValue || undefined;
+  const value = field.fieldKind === 'scalar' ? field.getDefaultValue() : undefined;
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');
+  return typeof value === 'bigint' ? parseNumber(String(value)) : value;
+}
+
+/** The `[default = ...]` of proto2 and editions, under each spelling. */
+const defaultsOf = memoised(({ fields }: DescMessage) =>
+  fields.flatMap((field) => {
+    const value = declaredDefault(field);
+    return value === undefined ? [] : spellingsOf(field).map((name) => [name, value] as const);
+  }),
+);
 
 /** ProtoJSON as templates and conditions see it: fields under both spellings, and 64-bit integers as numbers. */
 export function viewOf(element: Element, value: Json): Json {
@@ -23,6 +47,8 @@ export function viewOf(element: Element, value: Json): Json {
     setMember(view, field?.jsonName ?? key, seen);
     if (field && field.name !== field.jsonName) addAlias(view, field.name, seen);
   }
+  // A real server reads these where nothing was sent. As aliases, they stay out of an echo of the message.
+  for (const [name, declared] of defaultsOf(record)) addAlias(view, name, declared);
   return view;
 }
 

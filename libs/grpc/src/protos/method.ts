@@ -29,16 +29,20 @@ export class Method {
     return `rpc ${name}(${ask ?? ''}${input.typeName}) returns (${answer ?? ''}${output.typeName})`;
   }
 
-  /** @throws Refusal when a template has given a value that its field cannot hold. */
-  encode(reply: Json): Encoded {
+  /** @throws Refusal when a template has given a value that its field cannot hold. `generator` is the one that made `reply`. */
+  encode(reply: Json, generator?: ReplyGenerator): Encoded {
     try {
       return this.codec.encode(this.descriptor.output, reply);
     } catch (error) {
-      throw new Refusal('template_failed', `The reply does not fit its message: ${messageOf(error)}.`);
+      const cause = messageOf(error);
+      throw new Refusal(
+        'template_failed',
+        `The reply does not fit its message: ${cause}.${generator?.blame(cause) ?? ''}`,
+      );
     }
   }
 
   generate(exchange: GrpcExchange): Encoded {
-    return this.encode((this.#generate ??= this.generator.compile(this.descriptor))(exchange));
+    return this.encode((this.#generate ??= this.generator.compile(this.descriptor))(exchange), this.generator);
   }
 }

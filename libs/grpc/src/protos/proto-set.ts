@@ -3,18 +3,16 @@ import path from 'node:path';
 import {
   createFileRegistry,
   createRegistry,
-  type DescField,
   type DescService,
   type FileRegistry,
   fromBinary,
 } from '@bufbuild/protobuf';
 import { FileDescriptorSetSchema } from '@bufbuild/protobuf/wkt';
 import { type CompileContext, counted, InputError, messageOf, type ProtosDefinition } from '@mockforge/core';
-import { compileComments } from '../generation/comments.js';
+import { compileComments, type FieldComments } from '../generation/comments.js';
 import { ReplyGenerator } from '../generation/reply-generator.js';
 import { builtInFolder } from '../loading/built-in-folder.js';
 import { Codec } from '../messages/codec.js';
-import type { Render } from '../messages/field-template.js';
 import { Method } from './method.js';
 
 const registryOf = (bytes: Uint8Array): FileRegistry => createFileRegistry(fromBinary(FileDescriptorSetSchema, bytes));
@@ -30,7 +28,7 @@ export class ProtoSet {
     readonly source: 'file' | 'api' | 'built-in',
     readonly registry: FileRegistry,
     readonly services: readonly DescService[],
-    comments: ReadonlyMap<DescField, Render>,
+    comments: FieldComments,
     codec: Codec,
   ) {
     const generator = new ReplyGenerator(comments);

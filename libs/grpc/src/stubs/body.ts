@@ -11,9 +11,10 @@ import {
 import { isRequired } from '../generation/schemas.js';
 import type { Codec } from '../messages/codec.js';
 import { withoutBigInts } from '../messages/conversions.js';
+import { fieldNamed } from '../messages/extensions.js';
 import { FieldScope, type Names, withFields } from '../messages/field-scope.js';
 import { compileElement, compileField, isConstant, type Part, valueOf } from '../messages/field-template.js';
-import { ANY, fieldsByName, recordOf, unknownField } from '../messages/fields.js';
+import { ANY, recordOf } from '../messages/fields.js';
 import { canonicalOf, checkMapKey, misfit, packedTypeOf, type Target } from '../messages/misfit.js';
 import { asWritten, itemsOf, type Member, memberOf, membersOf, packedMembersOf, Walk, type Written } from './walk.js';
 
@@ -80,10 +81,7 @@ export class BodyCompiler extends Walk {
     for (const written of entries) {
       this.at(written, () => {
         const { key, value } = written;
-        // An extension, which the library checks with the whole message.
-        if (/^\[.+\]$/.test(key)) return members.push([key, withoutBigInts(value)]);
-        const field = fieldsByName(type).get(key);
-        if (!field) throw new InputError(unknownField(type, key, written.path));
+        const field = fieldNamed(type, key, written.path, this.codec.registry);
         const rival = given.get(field.oneof ?? field);
         const why = field.oneof ? `belong to the oneof ${field.oneof.name}` : 'are the same field';
         if (rival !== undefined && value !== null)

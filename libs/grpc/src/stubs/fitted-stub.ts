@@ -10,6 +10,7 @@ import {
 } from '@mockforge/core';
 import type { GrpcExchange } from '../calls/exchange.js';
 import type { Method } from '../protos/method.js';
+import { messageAnchors, metadataAnchor, type StubAnchor } from './anchors.js';
 import { MatchNormaliser } from './match.js';
 import { compileResponse, type Response } from './response.js';
 import { memberOf } from './walk.js';
@@ -18,6 +19,7 @@ const NO_RESPONSES: readonly Response[] = [];
 
 /** A stub, compiled against the messages of one method. Faults go to the compiler's report. */
 export class FittedStub {
+  readonly anchors: StubAnchor[];
   readonly #metadata: RequestMatcher;
   readonly #message: BodyMatcher | undefined;
   readonly #condition: Condition | undefined;
@@ -26,12 +28,15 @@ export class FittedStub {
   constructor(definition: GrpcStubDefinition, method: Method, compiler: DefinitionCompiler) {
     const { match, metadata, condition, response } = definition;
     this.#metadata = new RequestMatcher({ match: { headers: metadata } }, compiler.report);
+    this.anchors = this.#metadata.anchors.map(metadataAnchor);
     this.#message =
       match === undefined || match === null
         ? undefined
         : compiler.at(definition, 'match', (site) => {
             const normaliser = new MatchNormaliser(method.codec, site);
-            return compileBodyMatcher(normaliser.normalise(method.descriptor.input, memberOf(definition, 'match', '')));
+            const normalised = normaliser.normalise(method.descriptor.input, memberOf(definition, 'match', ''));
+            for (const anchor of messageAnchors(normalised)) this.anchors.push(anchor);
+            return compileBodyMatcher(normalised);
           });
     this.#condition =
       condition === undefined

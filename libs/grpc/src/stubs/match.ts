@@ -1,8 +1,9 @@
 import type { DescField, DescMessage } from '@bufbuild/protobuf';
-import { InputError, isObject, isTest, type Json, type JsonObject, type Site } from '@mockforge/core';
+import { isObject, isTest, type Json, type JsonObject, type Site, textOf } from '@mockforge/core';
 import type { Codec } from '../messages/codec.js';
-import { ANY, fieldsByName, recordOf, unknownField } from '../messages/fields.js';
-import { canonicalOf, checkMapKey, misfit, packedTypeOf, type Target } from '../messages/misfit.js';
+import { fieldNamed } from '../messages/extensions.js';
+import { ANY, fieldsByName, recordOf } from '../messages/fields.js';
+import { canonicalOf, checkMapKey, misfit, packedTypeOf, type Target, zeroOf } from '../messages/misfit.js';
 import { asWritten, itemsOf, type Member, memberOf, membersOf, packedMembersOf, Walk, type Written } from './walk.js';
 
 const FREE_FORM = /^google\.protobuf\.(Struct|Value|ListValue)$/;
@@ -58,15 +59,21 @@ export class MatchNormaliser extends Walk {
     const entries = members.map((written) =>
       this.at(written, (): [string, Json | undefined] => {
         const { key, value, path } = written;
-        if (/^\[.+\]$/.test(key) && this.codec.registry.getExtension(key.slice(1, -1))) return [key, value];
-        const field = fieldsByName(type).get(key);
-        if (!field) throw new InputError(unknownField(type, key, path));
-        return [field.jsonName, this.#field(field, written)];
+        const field = fieldNamed(type, key, path, this.codec.registry);
+        return [field.jsonName, this.#absence(field, value) ?? this.#field(field, written)];
       }),
     );
     const fields = Object.fromEntries(entries.filter((entry) => entry !== null));
     // A demand that every message meets keeps a field called `regex` from being taken for a test.
     return isTest(fields) ? { ...fields, '': undefined } : fields;
+  }
+
+  /** A field without presence is in every decoded request, so there `absent` asks whether it has its default. */
+  #absence(field: DescField, test: Json): JsonObject | undefined {
+    if (!this.#isTest(test) || test.absent === undefined || Object.keys(test).length > 1) return undefined;
+    const zero = zeroOf(this.codec, field);
+    if (zero === undefined) return undefined;
+    return test.absent ? { equals: zero } : { regex: `^(?!${textOf(zero).replace(/\W/g, '\\$&')}$)` };
   }
 
   #any(object: JsonObject, path: string): JsonObject {

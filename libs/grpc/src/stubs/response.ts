@@ -39,6 +39,8 @@ export interface Response {
   readonly replies: readonly Reply[];
   /** Whether it names a status, which ends a stream that the client still holds open. */
   readonly ends: boolean;
+  /** Whether it waits or repeats, and so may keep a stream open for long. */
+  readonly lasts?: boolean;
   readonly status: (scope: Scope) => Status;
 }
 
@@ -110,7 +112,7 @@ export function compileResponse(
   method: Method,
   compiler: DefinitionCompiler,
 ): Response {
-  const { condition, headers, status, message, details, trailers } = definition;
+  const { condition, headers, stream = [], status, message, details, trailers } = definition;
   const renderHeaders = headers && compileMetadata(headers, compiler);
   const plain = [status, message, details, trailers].every((part) => part === undefined);
   return {
@@ -128,6 +130,7 @@ export function compileResponse(
       }),
     replies: compileReplies(definition, method, compiler),
     ends: status !== undefined,
+    lasts: Boolean(definition.delay_ms) || stream.some(({ delay_ms: delay, repeat = 1 }) => delay || repeat > 1),
     status: plain ? () => OK : compileEnding(definition, method.codec, compiler),
   };
 }

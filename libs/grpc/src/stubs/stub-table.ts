@@ -1,13 +1,13 @@
 import type { MockSummary, MockTable } from '@mockforge/core';
+import type { Method } from '../protos/method.js';
 import type { Stub } from './stub.js';
+import { StubIndex } from './stub-index.js';
 
 interface Bucket {
   readonly stubs: Set<Stub>;
   /** Worked out by the first call after a change. */
-  ordered: readonly Stub[] | undefined;
+  indexes: WeakMap<Method, StubIndex> | undefined;
 }
-
-const NO_STUBS: readonly Stub[] = [];
 
 const byOrder = (a: Stub, b: Stub): number =>
   a.compareDemands(b) || (a.source === 'api' ? b.sequence - a.sequence : a.sequence - b.sequence);
@@ -36,7 +36,7 @@ export class StubTable implements MockTable<Stub> {
     this.#byId.set(id, stub);
     this.#byMethod.set(method, {
       stubs: (this.#byMethod.get(method)?.stubs ?? new Set<Stub>()).add(stub),
-      ordered: undefined,
+      indexes: undefined,
     });
   }
 
@@ -46,7 +46,7 @@ export class StubTable implements MockTable<Stub> {
     if (!bucket) return;
     this.#byId.delete(id);
     bucket.stubs.delete(stub);
-    bucket.ordered = undefined;
+    bucket.indexes = undefined;
     if (bucket.stubs.size === 0) this.#byMethod.delete(stub.definition.method);
   }
 
@@ -60,9 +60,13 @@ export class StubTable implements MockTable<Stub> {
     }));
   }
 
-  /** Those for methods of this name in any service, in the order in which they are tried. */
-  named(method: string): readonly Stub[] {
-    const bucket = this.#byMethod.get(method);
-    return bucket ? (bucket.ordered ??= [...bucket.stubs].sort(byOrder)) : NO_STUBS;
+  indexFor(method: Method): StubIndex | undefined {
+    const bucket = this.#byMethod.get(method.descriptor.name);
+    if (!bucket) return undefined;
+    let index = bucket.indexes?.get(method);
+    if (index) return index;
+    index = new StubIndex([...bucket.stubs].filter((stub) => stub.isFor(method)).sort(byOrder), method);
+    (bucket.indexes ??= new WeakMap()).set(method, index);
+    return index;
   }
 }

@@ -21,7 +21,7 @@ export class Stub {
   readonly maxUses: number;
   /** Set when uses must be counted. It changes with the definition, so an edited stub starts afresh. */
   readonly counterKey: string | undefined;
-  readonly #specificity: string;
+  readonly #specificity: number;
 
   /** Why it does not fit `method`, if it does not. */
   readonly fittedTo = memoised((method: Method): FittedStub | string => {
@@ -48,7 +48,8 @@ export class Stub {
       this.counterKey = `grpc-uses:${this.source}:${id}:${version}`;
     }
     const conditional = condition ?? response.find((each) => each.condition !== undefined);
-    this.#specificity = [metadata, match, conditional].map((demand) => Number(demand === undefined)).join('');
+    this.#specificity =
+      (metadata === undefined ? 0 : 4) + (match === undefined ? 0 : 2) + (conditional === undefined ? 0 : 1);
   }
 
   isFor({ descriptor: { name, parent } }: Method): boolean {
@@ -67,6 +68,6 @@ export class Stub {
   /** Negative when this stub is tried before `other`, judged by what they ask of a request. */
   compareDemands(other: Stub): number {
     const byPriority = other.definition.priority - this.definition.priority;
-    return byPriority || Number(this.#specificity) - Number(other.#specificity);
+    return byPriority || other.#specificity - this.#specificity;
   }
 }
