@@ -15,6 +15,7 @@ beforeAll(async () => {
   const real = await upstream((_, response) => response.write(BODY));
   const config = {
     routes: [{ path: '/file', response: { body_file: 'body.json' } }],
+    chaos: { tags: { payments: { failures: { rate: 1 } } } },
     proxy: { rules: [{ pattern: '/endless', upstream_url: real.url }] },
   };
   server = await serve(['--spec', 'api.json', '--seed', '1'], {
@@ -145,6 +146,7 @@ it("applies a route's own chaos only while that route answers, and before the gl
 });
 
 it("applies a tag's chaos to its operations alone", async () => {
+  expect(server.stdout).toContain('Did you mean \\"Payments');
   const client = await workspaceWith();
   const tags = { Payments: { fault_injection: { fault_types: [{ type: 'http_error', status_code: 402 }] } } };
   expect(await client.setChaos({ tags })).toMatchObject({ tags });

@@ -11,6 +11,8 @@ import {
 import type { OutboundClient } from '@mockforge/outbound';
 import { UpstreamCall } from './upstream-call.js';
 
+const OWN_HEADERS = [WORKSPACE_HEADER];
+
 /** Sends requests to real servers, and gives their answers as they come: nothing is decoded, and no redirect is followed. */
 export class Forwarder {
   /** Marks what has passed this process (RFC 9110 section 7.6.3). */
@@ -30,7 +32,8 @@ export class Forwarder {
     const dispatcher = await this.outbound.dispatcher(target.trusted);
     const { proxy, outbound } = workspace.settings;
     const timeoutMs = proxy.timeout_ms ?? outbound.timeoutMs;
-    const headers = endToEndHeaders(request.headers, [WORKSPACE_HEADER, ...headerNames(target.headers)]);
+    const replaced = target.headers.length === 0 ? OWN_HEADERS : [...OWN_HEADERS, ...headerNames(target.headers)];
+    const headers = endToEndHeaders(request.headers, replaced);
     headers.push(...target.headers, 'Via', this.#via);
     const length = client.upload && request.header('content-length');
     if (length !== undefined) headers.push('Content-Length', length);

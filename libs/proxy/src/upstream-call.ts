@@ -4,8 +4,9 @@ import type { Dispatcher } from 'undici';
 
 type Head = Omit<MockResponse, 'body'> & { readonly lengthBytes: number | undefined };
 
-/** An answer that is all there within one turn of the event loop, and no larger than this, needs no stream. */
+/** An answer that arrives in one piece with its head, and is no larger than this, needs no stream. */
 const MAX_WHOLE_BYTES = 256 * 1024;
+const SETTLED = Promise.resolve();
 
 /** Takes one upstream's answer from `undici`. Its deadline runs until the answer begins, from the last sign of an upload. */
 export class UpstreamCall implements Dispatcher.DispatchHandler {
@@ -18,7 +19,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
   #head: Head | undefined;
   readonly #chunks: Buffer[] = [];
   #bytes = 0;
-  #handOver: NodeJS.Immediate | undefined;
+  #ended = false;
   #stream: Readable | undefined;
 
   constructor(
@@ -55,7 +56,8 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
       headers: endToEndHeaders(headers),
       lengthBytes: length === undefined ? undefined : Number(length),
     };
-    this.#handOver = setImmediate(() => this.#startStream());
+    // By then `undici` has passed on all that came with the head.
+    void SETTLED.then(() => (this.#ended ? undefined : this.#startStream()));
   }
 
   onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
@@ -72,7 +74,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     // The answer to HEAD announces a length that it does not send, which only a stream can say.
     if (this.method === 'HEAD') this.#startStream();
     if (this.#stream) return void this.#stream.push(null);
-    clearImmediate(this.#handOver);
+    this.#ended = true;
     const { status, headers } = this.#head as Head;
     this.#resolve({ status, headers, body: this.#chunks.length === 1 ? this.#chunks[0] : Buffer.concat(this.#chunks) });
   }
@@ -92,8 +94,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
   }
 
   #startStream(): void {
-    clearImmediate(this.#handOver);
-    if (this.#stream) return;
+    if (this.#stream ?? this.#failure) return;
     const { lengthBytes, ...head } = this.#head as Head;
     const stream = (this.#stream = new Readable({
       highWaterMark: MAX_WHOLE_BYTES,
@@ -114,7 +115,6 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     if (this.#failure) return;
     this.#failure = error;
     clearTimeout(this.#deadline);
-    clearImmediate(this.#handOver);
     this.#reject(error);
     if (this.#stream) this.#stream.destroy(error);
     else this.#controller?.abort(error);

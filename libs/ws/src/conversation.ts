@@ -49,7 +49,7 @@ export interface Conversation {
 
 /** What becomes of a client's message. It is journalled with this cause before `act` runs. */
 export interface Handling extends Cause {
-  readonly act?: (() => void) | undefined;
+  readonly act?: ((message: Message) => void) | undefined;
 }
 
 /** What an endpoint does on one connection. */

@@ -45,6 +45,8 @@ export class Connection implements Conversation {
   #onDrained: (() => void) | undefined;
   #cancelStall: (() => void) | undefined;
   #ended = false;
+  /** An immediate answer shares its message's time, since reading the clock is a good part of its cost. */
+  #answering = false;
 
   constructor(
     private readonly runtime: Runtime,
@@ -144,14 +146,16 @@ export class Connection implements Conversation {
     this.facts.received++;
     if (!this.open) return this.#journal.received(message, TOO_LATE, this.activeAtMs);
     let handling: Handling | undefined;
+    this.#answering = true;
     try {
       handling = (this.#behaviour as Behaviour).receive(message);
       this.#journal.received(message, handling, this.activeAtMs);
-      handling.act?.();
+      handling.act?.(message);
     } catch (error) {
       if (!handling) this.#journal.received(message, UNHANDLED, this.activeAtMs);
       this.#fail(error);
     }
+    this.#answering = false;
   }
 
   #isWithinRate(): boolean {
@@ -171,7 +175,8 @@ export class Connection implements Conversation {
     if (!this.#hasRoom() || this.wire.socket.readyState !== this.wire.socket.OPEN) return;
     this.wire.send(frame);
     this.sent++;
-    this.#journal.sent(frame, cause, (this.activeAtMs = Date.now()));
+    if (!this.#answering) this.activeAtMs = Date.now();
+    this.#journal.sent(frame, cause, this.activeAtMs);
   }
 
   #delayLine(): DelayLine {

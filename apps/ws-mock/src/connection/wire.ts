@@ -6,6 +6,8 @@ import type { WebSocket } from 'ws';
 const TEXT = { binary: false };
 const BINARY = { binary: true };
 const MAX_REASON_BYTES = 123;
+/** Below a stream's high-water mark, so that a batch never looks like congestion. */
+const BATCH_BYTES = 8 * 1024;
 const CONGESTED_BYTES = 1024 * 1024;
 /** Long enough for a peer that reads to get the close frame before its connection is cut. */
 const HANG_UP_MS = 500;
@@ -34,6 +36,10 @@ function fitted(reason: string): string {
 
 /** One WebSocket, to a client or to an upstream, with the TCP stream that shows how far the peer has read. */
 export class Wire {
+  /** Those that hold a batch back until the end of this turn of the event loop. */
+  static #batching: Wire[] = [];
+  #batchedBytes = 0;
+
   constructor(
     readonly socket: WebSocket,
     readonly stream: Socket,
@@ -43,7 +49,7 @@ export class Wire {
   }
 
   get unreadBytes(): number {
-    return this.stream.writableLength;
+    return this.stream.writableLength - this.#batchedBytes;
   }
 
   /** While this is so, the stream will emit `drain`. */
@@ -51,8 +57,28 @@ export class Wire {
     return this.stream.writableNeedDrain && this.unreadBytes > Math.min(CONGESTED_BYTES, maxBufferedBytes / 2);
   }
 
+  /** Small frames leave together once all that has arrived is handled: the system calls cost more than all the rest. */
   send({ data, binary }: Frame): void {
+    if (this.#batchedBytes === 0) {
+      this.stream.cork();
+      if (Wire.#batching.push(this) === 1) setImmediate(Wire.#flushAll);
+    }
+    const before = this.stream.writableLength;
     this.socket.send(data, binary ? BINARY : TEXT);
+    this.#batchedBytes += Math.max(1, this.stream.writableLength - before);
+    if (this.#batchedBytes > BATCH_BYTES) this.#flush();
+  }
+
+  static readonly #flushAll = (): void => {
+    const wires = Wire.#batching;
+    Wire.#batching = [];
+    for (const wire of wires) wire.#flush();
+  };
+
+  #flush(): void {
+    if (this.#batchedBytes === 0) return;
+    this.#batchedBytes = 0;
+    this.stream.uncork();
   }
 
   close({ code, reason }: Closing): void {

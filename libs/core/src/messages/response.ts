@@ -33,6 +33,7 @@ export const FRAMING_HEADERS: ReadonlySet<string> = new Set([
   'upgrade',
 ]);
 
+const NONE: readonly string[] = [];
 const OTHER_HOP_HEADERS = new Set([
   'host',
   'te',
@@ -59,11 +60,9 @@ export function refusalResponse(refusal: Refusal): MockResponse {
 }
 
 /** `headers` without those that belong to one hop (RFC 9110 section 7.6.1), and without any whose name is in `others`. */
-export function endToEndHeaders(headers: HeaderList, others: readonly string[] = []): string[] {
-  const listed =
-    headerIn(headers, 'connection')
-      ?.toLowerCase()
-      .split(/\s*,\s*/) ?? [];
+export function endToEndHeaders(headers: HeaderList, others: readonly string[] = NONE): string[] {
+  const connection = headerIn(headers, 'connection')?.toLowerCase() ?? 'keep-alive';
+  const listed = connection === 'keep-alive' ? NONE : connection.split(/\s*,\s*/);
   const kept: string[] = [];
   for (let at = 0; at < headers.length; at += 2) {
     const name = (headers[at] as string).toLowerCase();

@@ -11,13 +11,38 @@ const DOT_SEGMENT = /(^|\/|\\|%2f|%5c)(\.|%2e){1,2}($|[/\\;]|%2f|%5c)/i;
 
 const isUnder = (path: string, prefix: string): boolean => path === prefix || path.startsWith(`${prefix}/`);
 
+interface Upstream {
+  readonly origin: string;
+  /** Its path, with no slash at the end. */
+  readonly base: string;
+  readonly search: string;
+  readonly authorization: string | undefined;
+}
+
+/** @throws InputError */
+function parseUpstream(written: string): Upstream {
+  if (!URL.canParse(written))
+    throw new InputError({ message: 'upstream_url is not a valid URL.', fix: 'Write it as https://host:port/path.' });
+  const { origin, pathname, search, username, password } = new URL(written);
+  const credentials = Buffer.from(decodePercent(`${username}:${password}`)).toString('base64');
+  return {
+    origin,
+    base: pathname.replace(/\/+$/, ''),
+    search: search.slice(1),
+    authorization: username === '' ? undefined : `Basic ${credentials}`,
+  };
+}
+
 /** Sends the requests that match it to one upstream. */
 export class ProxyRule {
   readonly pattern: PathPattern | undefined;
   readonly matcher: RequestMatcher;
   readonly matchesBody: boolean;
+  /** Without credentials and query. */
+  readonly shownUrl: string;
   readonly #condition: Condition | undefined;
-  readonly #url: URL | undefined;
+  readonly #upstream: Upstream | undefined;
+  readonly #reason: string;
   readonly #prefix: string;
   readonly #headers: [name: string, value: TextTemplate | undefined][];
 
@@ -36,10 +61,9 @@ export class ProxyRule {
         : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
     this.matchesBody = definition.match?.body !== undefined;
     this.#prefix = prefix.replace(/\/+$/, '');
-    this.#url = compiler.at(definition, 'upstream_url', () => {
-      if (URL.canParse(url)) return new URL(url);
-      throw new InputError({ message: 'upstream_url is not a valid URL.', fix: 'Write it as https://host:port/path.' });
-    });
+    this.#upstream = compiler.at(definition, 'upstream_url', () => parseUpstream(url));
+    this.shownUrl = this.#upstream ? this.#upstream.origin + this.#upstream.base : '';
+    this.#reason = `${name} to ${this.shownUrl}`;
     this.#headers = Object.entries(headers).map(([header, value]) => [
       header,
       compiler.at(headers, header, (site) => {
@@ -50,30 +74,23 @@ export class ProxyRule {
     ]);
   }
 
-  /** Without credentials and query. */
-  get shownUrl(): string {
-    return this.#url ? this.#url.origin + this.#url.pathname.replace(/\/+$/, '') : '';
-  }
-
   /** Undefined when the request does not match. @throws Refusal */
   targetFor(exchange: Exchange): ProxyTarget | undefined {
     const { request } = exchange;
-    const [url, captures] = [this.#url, this.pattern?.capture(request.segments)];
-    if (!url || !captures) return undefined;
+    const [upstream, captures] = [this.#upstream, this.pattern?.capture(request.segments)];
+    if (!upstream || !captures) return undefined;
     exchange.pathParameters = { names: this.pattern?.names ?? [], captures };
     if (!this.matcher.test(request) || this.#condition?.test(exchange) === false) return undefined;
     if (DOT_SEGMENT.test(request.path))
       throw new Refusal('malformed_request', "The path holds . or .., which could lead out of the proxy rule's paths.");
-    const base = url.pathname.replace(/\/+$/, '');
+    const { origin, base, search, authorization } = upstream;
     const rest = isUnder(request.path, this.#prefix) ? request.path.slice(this.#prefix.length) : request.path;
-    const query = [url.search.slice(1), request.search].filter(Boolean).join('&');
-    const headers = this.#headers.flatMap(([name, value]) => [name, toHeaderValue(value?.render(exchange) ?? '')]);
-    if (url.username !== '' && headerIn(headers, 'authorization') === undefined)
-      headers.push(
-        'Authorization',
-        `Basic ${Buffer.from(decodePercent(`${url.username}:${url.password}`)).toString('base64')}`,
-      );
+    const query = search === '' || request.search === '' ? search + request.search : `${search}&${request.search}`;
+    const headers: string[] = [];
+    for (const [name, value] of this.#headers) headers.push(name, toHeaderValue(value?.render(exchange) ?? ''));
+    if (authorization !== undefined && headerIn(headers, 'authorization') === undefined)
+      headers.push('Authorization', authorization);
     const path = (base + rest || '/') + (query === '' ? '' : `?${query}`);
-    return { name: `${this.name} to ${this.shownUrl}`, origin: url.origin, path, headers, trusted: true };
+    return { name: this.#reason, origin, path, headers, trusted: true };
   }
 }

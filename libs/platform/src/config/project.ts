@@ -16,7 +16,15 @@ import {
   type RouteDefinition,
 } from '@mockforge/core';
 import { configuredStubs, GrpcMocks, grpcStubs, loadConfiguredProtos } from '@mockforge/grpc';
-import { auditOverrides, defaultSpecName, firstServerUrl, loadSpec, OpenApiMock, openSpec } from '@mockforge/openapi';
+import {
+  auditOverrides,
+  auditTags,
+  defaultSpecName,
+  firstServerUrl,
+  loadSpec,
+  OpenApiMock,
+  openSpec,
+} from '@mockforge/openapi';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
 import { loadConfiguredEndpoints } from '@mockforge/ws';
 import { isReplica, loadRoleConfig, wantsGrpc, wantsWebSocket } from './role-config.js';
@@ -70,6 +78,7 @@ export class Project {
     const files = catalog.layer(FILES);
     const specs = files.specs.filter((spec) => spec instanceof OpenApiMock);
     auditOverrides(specs, this.settings, catalog.templates, this.report);
+    auditTags(specs, this.config.chaos.tags ?? {}, this.report);
     // Against protos that did not load, every stub would be at fault.
     for (const stub of this.#protosFailed ? [] : files.table(grpcStubs).all())
       new GrpcMocks([files]).check(stub, this.report);
@@ -121,10 +130,7 @@ export class Project {
   #resolveUpstream(): void {
     const { config, report } = this;
     const { proxy } = config;
-    const wanted =
-      proxy.upstream_url === true ||
-      (proxy.enabled === true && proxy.upstream_url === undefined && proxy.rules.length === 0);
-    if (!wanted || proxy.enabled === false || report.errors.length > 0) return;
+    if (proxy.upstream_url !== true || proxy.enabled === false || report.errors.length > 0) return;
     const spec = this.definitions.find((definition) => definition.kind === 'spec');
     proxy.upstream_url = spec && firstServerUrl(openSpec(spec.value, new Report()).root);
     if (proxy.upstream_url !== undefined) return;

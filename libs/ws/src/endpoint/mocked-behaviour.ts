@@ -9,10 +9,8 @@ const NO_RULE: Handling = { stage: 'miss', reason: 'no rule matches' };
 /** What an endpoint that is no proxy does: a waiting script has the first claim on a message, then the rules. */
 export function mockedBehaviour({ mode, script, rules }: Endpoint, conversation: Conversation): Behaviour {
   if (mode === 'echo') {
-    return {
-      start: () => undefined,
-      receive: (message) => ({ stage: 'echo', reason: '', act: () => conversation.send(message, ECHO) }),
-    };
+    const echo: Handling = { ...ECHO, act: (message) => conversation.send(message, ECHO) };
+    return { start: () => undefined, receive: () => echo };
   }
   const player = script && new Player(script, conversation);
   const responder = rules.length > 0 ? new Responder(rules, conversation) : undefined;
