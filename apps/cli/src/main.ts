@@ -2,6 +2,7 @@
 import { runCommand, VERSION } from '@mockforge/platform';
 import { Command } from 'commander';
 import { init } from './commands/init.js';
+import { concernsProxy, isOfForwardProxy, proxy } from './commands/proxy.js';
 import { addRecorderCommands } from './commands/recorder.js';
 import { rotateKey } from './commands/rotate-key.js';
 import { serve } from './commands/serve.js';
@@ -17,8 +18,14 @@ const program = new Command('mockforge')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : BAD_USAGE));
 
 const serveCommand = program.command('serve').description('Start the mock server.');
-const serveSources = addConfigFlags(serveCommand);
+const serveSources = addConfigFlags(serveCommand, (setting) => !isOfForwardProxy(setting));
 serveCommand.action(() => serve(serveSources()));
+
+const proxyCommand = program
+  .command('proxy')
+  .description('Start a forward proxy for browsers and phones, with the same rules and mocks.');
+const proxySources = addConfigFlags(proxyCommand, concernsProxy);
+proxyCommand.action(() => proxy(proxySources()));
 
 const validateCommand = program
   .command('validate')

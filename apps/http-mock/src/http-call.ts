@@ -19,6 +19,8 @@ import { StreamedUpload } from './streamed-upload.js';
 import { writeResponse } from './write-response.js';
 
 const UNANSWERED: MockResponse = { status: 0, headers: [], body: undefined };
+/** Behind a forward proxy, what these stages answer keeps the real server's CORS policy. */
+const OF_A_REAL_SERVER: ReadonlySet<string | undefined> = new Set(['proxy', 'replay']);
 /** A body up to this size is quicker read than streamed, even on its way to an upstream. */
 const MAX_UNSTREAMED_BYTES = 64 * 1024;
 
@@ -144,7 +146,8 @@ export class HttpCall implements Client {
     const { runtime, reply } = this;
     const { catalog } = runtime.engine;
     const request = this.upload ? this.#decode(this.#uploaded(this.upload)) : (this.#request as MockRequest);
-    const asItIs = answer === UNANSWERED || (this.destination !== undefined && this.#exchange?.stage === 'proxy');
+    const asItIs =
+      answer === UNANSWERED || (this.destination !== undefined && OF_A_REAL_SERVER.has(this.#exchange?.stage));
     const response = asItIs ? answer : withCorsHeaders(answer, request.headers, catalog.settings.cors);
     try {
       if (answer !== UNANSWERED) writeResponse(reply, response, request.method);

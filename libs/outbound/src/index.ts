@@ -1,3 +1,3 @@
-export { AllowList } from './allow-list.js';
+export { AllowList, unbracket } from './allow-list.js';
 export * from './outbound-client.js';
 export type { DeclinedHandshake, OpenWebSocket } from './web-socket.js';

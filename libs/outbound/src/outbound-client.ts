@@ -1,8 +1,10 @@
+import type { Socket } from 'node:net';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { codeOf, InputError, isUrl, messageOf, Refusal } from '@mockforge/core';
 import type { Dispatcher } from 'undici';
 import { type AllowList, portOf, unbracket } from './allow-list.js';
+import { openSocket } from './socket.js';
 import type { DeclinedHandshake, OpenWebSocket, WebSocketOptions } from './web-socket.js';
 
 export interface OutboundPolicy {
@@ -60,6 +62,11 @@ export class OutboundClient {
   async openWebSocket(url: URL, options: WebSocketOptions): Promise<OpenWebSocket | DeclinedHandshake> {
     const address = options.trusted ? undefined : await this.allowedAddress(url);
     return (await import('./web-socket.js')).connect(url, address, this.policy.timeoutMs(), options);
+  }
+
+  /** For a tunnel. @throws Refusal, as `openWebSocket` does. */
+  async openSocket(url: URL, { trusted, secure }: { trusted: boolean; secure: boolean }): Promise<Socket> {
+    return openSocket(url, trusted ? undefined : await this.allowedAddress(url), secure, this.policy.timeoutMs());
   }
 
   async close(): Promise<void> {

@@ -14,7 +14,7 @@ import {
   TracingConfig,
 } from './process-config.js';
 import { OverrideDefinition } from './override-definition.js';
-import { ProxyConfig } from './proxy-config.js';
+import { ForwardProxyConfig, ProxyConfig } from './proxy-config.js';
 import type { RouteDefinition } from './route-definition.js';
 import { WebSocketConfig } from './ws-config.js';
 import { wsUrl } from './ws-definition.js';
@@ -87,6 +87,9 @@ export class Config {
 
   @Field(types.section(ProxyConfig), 'Requests that go to a real server.')
   proxy = this.core.proxy;
+
+  @Field(types.section(ForwardProxyConfig), 'The listener of `mockforge proxy`.')
+  forward_proxy = new ForwardProxyConfig();
 
   @Field(types.section(WorkspaceChaosDefinition), 'Latency and failures for all traffic.')
   chaos = new WorkspaceChaosDefinition();

@@ -1,5 +1,5 @@
 import { Field, types } from '../shapes/index.js';
-import { httpUrl, MAX_DELAY_MS } from './common-types.js';
+import { httpUrl, MAX_DELAY_MS, port } from './common-types.js';
 import { mockId, RequestPattern, routePath } from './route-definition.js';
 
 export class ProxyRuleDefinition extends RequestPattern {
@@ -46,4 +46,30 @@ export class ProxyConfig {
     env: ['MOCKFORGE_PROXY_IDLE_TIMEOUT_MS'],
   })
   idle_timeout_ms = 300_000;
+}
+
+export class ForwardProxyConfig {
+  @Field(port, 'Its port; 0 picks a free one.', { flag: '--port <port>', env: ['MOCKFORGE_PROXY_PORT'] })
+  port = 8081;
+
+  @Field(types.boolean, 'Read HTTPS too, with a certificate authority that is made in the data directory.', {
+    flag: '--intercept',
+    env: ['MOCKFORGE_PROXY_INTERCEPT'],
+  })
+  intercept = false;
+
+  @Field(
+    types.list(types.matching(/^(\*\.)?[\w.:-]+$/, 'a host, or *.domain')),
+    'Read the HTTPS of these hosts alone, with or without `intercept`.',
+    {
+      flag: '--intercept-host <host>',
+      env: ['MOCKFORGE_PROXY_INTERCEPT_HOSTS'],
+    },
+  )
+  intercept_hosts: string[] = [];
+
+  @Field(types.integer(1), 'The most connections at one time; a further one is closed.', {
+    env: ['MOCKFORGE_PROXY_MAX_CONNECTIONS'],
+  })
+  max_connections = 10_000;
 }

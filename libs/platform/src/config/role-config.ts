@@ -14,7 +14,7 @@ import {
 
 /** Settings that belong to one process. They take effect at its start, and are all that a replica takes. */
 const OF_THE_PROCESS =
-  /^(host|role|data_dir|ephemeral|http\.port|websocket\.(enabled|host|port)|grpc\.(enabled|port)|(admin|tls|logging|redis|encryption|tracing)\..*|limits\.(max_header_bytes|(request|shutdown)_timeout_ms))$/;
+  /^(host|role|data_dir|ephemeral|http\.port|websocket\.(enabled|host|port)|grpc\.(enabled|port)|(admin|forward_proxy|tls|logging|redis|encryption|tracing)\..*|limits\.(max_header_bytes|(request|shutdown)_timeout_ms))$/;
 
 export const isReplica = ({ role }: Config): boolean => role !== 'all' && role !== 'admin';
 
