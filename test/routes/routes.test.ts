@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { symlinkSync } from 'node:fs';
+import { MockForgeClient } from '@mockforge/client';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { answering, serve } from '../support/server.js';
 
@@ -169,13 +170,15 @@ it.each([
 });
 
 it('gives up on a query that runs away, warns of a misspelt method, and deletes nothing by a filter', async () => {
-  const { mock, admin } = await serve();
+  const { mock, admin, urls } = await serve();
   await admin('POST /api/stubs', { json: { path: '/deep', condition: '$..a..a..a..a..b', response: {} } });
   const deep = await mock('POST /deep', { body: `${'{"a":'.repeat(200)}1${'}'.repeat(200)}` });
   expect(deep.json).toMatchObject({ code: 'template_failed', detail: expect.stringContaining('500 ms') });
 
-  const misspelt = await admin('POST /api/stubs', { json: { path: '/a', method: 'GET.', response: {} } });
-  expect(misspelt.headers['x-mockforge-warning']).toContain('Did you mean GET?');
+  const warnings = [];
+  const client = new MockForgeClient({ adminUrl: urls.admin, onWarning: (warning) => warnings.push(warning) });
+  await client.createStub({ path: '/a', method: 'GET.', response: {} });
+  expect(warnings).toEqual([expect.stringContaining('Did you mean GET?')]);
   expect((await admin('DELETE /api/stubs?path=/a')).status).toBe(400);
   expect((await admin('GET /api/stubs')).json.total).toBe(2);
 });

@@ -11,6 +11,8 @@ export interface ClientOptions {
   wsUrl?: string | undefined;
   token?: string | undefined;
   workspace?: string | undefined;
+  /** Hears what the server has to say of a stub that it has accepted, such as a misspelt template. By default `console.warn`. */
+  onWarning?: ((warning: string) => void) | undefined;
   /** For each call; by default 60 s. */
   timeoutMs?: number | undefined;
 }
@@ -52,6 +54,8 @@ export class AdminCaller {
     const response = await fetch(`${trimmed(adminUrl)}/api${path}`, request).catch((cause: unknown) => {
       throw new Error(`No answer from the MockForge admin API at ${adminUrl}. Is it running?`, { cause });
     });
+    const warning = response.headers.get('x-mockforge-warning');
+    if (warning !== null) (this.options.onWarning ?? console.warn)(`MockForge: ${warning}`);
     if (response.ok) return response;
     const text = await response.text();
     const foreign = {

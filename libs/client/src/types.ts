@@ -66,7 +66,6 @@ export interface Spec {
   source: 'file' | 'api';
   workspace?: string;
   warnings?: string[];
-  ws?: { connection: string; binary?: true; error?: true };
 }
 
 export interface MockedRoute {
@@ -110,7 +109,8 @@ export interface RequestEntry {
   status: number;
   /** In gRPC, such as `NOT_FOUND`. */
   status_name?: string;
-  /** Ties together the entries of a gRPC call in which the client streams. */
+  ws?: { connection: string; binary?: true; error?: true };
+  /** Ties together the entries of a gRPC call that has several. */
   grpc?: { call: string };
   stage: string;
   reason: string;

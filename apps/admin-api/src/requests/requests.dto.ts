@@ -117,7 +117,7 @@ export class RequestEntry {
   @Field(types.choice(...GRPC_STATUS_NAMES), "A gRPC status's name.")
   status_name?: string | undefined;
 
-  @Field(types.map(types.text), 'Where a gRPC client streams: `call` ties its entries together.')
+  @Field(types.map(types.text), 'On a gRPC call that has several entries: `call` ties them together.')
   grpc?: object | undefined;
 
   @Field(types.text, 'The stage that answered.', { required: true })

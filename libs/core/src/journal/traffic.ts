@@ -11,7 +11,7 @@ export interface WsDetails {
   readonly error?: true;
 }
 
-/** What ties an exchange to a gRPC call in which the client streams. */
+/** What ties an exchange to a gRPC call that has several. */
 export interface GrpcDetails {
   readonly call: string;
 }
