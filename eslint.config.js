@@ -23,7 +23,10 @@ function boundary(folder, ...rules) {
   });
   return {
     files: [`${folder}/src/**/*.ts`],
-    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', ...dynamic] },
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-syntax': dynamic.length > 0 ? ['error', ...dynamic] : 'off',
+    },
   };
 }
 
