@@ -79,6 +79,7 @@ it('offers from a table each route that matches, once, after any changes', () =>
     path: fc.constantFrom('/a', '/{x}', '/*', '/a/{x}'),
     method: optional(fc.constantFrom('GET', 'POST')),
     match: fc.record({ query: optional(fields), headers: optional(fields), body: optional(body) }),
+    response: fc.constantFrom([{ status: 200 }], []),
   });
   const request = fc
     .tuple(fc.constantFrom('GET', 'POST'), fc.constantFrom('/a', '/b', '/a/b'), fields, fields, body)
@@ -106,7 +107,9 @@ it('offers from a table each route that matches, once, after any changes', () =>
         const atPath = [...model.values()].filter(({ pattern }) => captures(pattern.source, sent.segments));
         const answering = (routes) => routes.flatMap(({ id, matcher }) => (matcher.test(sent) ? id : [])).sort();
         expect(answering(table.candidates(sent).map(({ route }) => route))).toEqual(answering(atPath));
-        expect(new Set(table.methodsAt(sent.segments))).toEqual(new Set(atPath.map(({ matcher }) => matcher.method)));
+        expect(new Set(table.methodsAt(sent.segments))).toEqual(
+          new Set(atPath.filter(({ answers }) => answers).map(({ matcher }) => matcher.method)),
+        );
       }
     }),
   );
