@@ -72,6 +72,31 @@ it.each(['page_token', 'nextToken', 'max_tokens', 'token_type', 'sort_key', 'cod
   (name) => expect(key(sent(`/?${name}=1`))).not.toBe(key(sent(`/?${name}=2`))),
 );
 
+it.each(
+  `passwd passphrase passcode secret credentials signature cookie authorisation authentication jwt sessId apiKey auth pwd
+  pass PIN otp totp bearer csrf xsrf assertion code_verifier SAMLResponse OTPCode token session sid sig`.split(/\s+/),
+)('%s is a credential', (name) =>
+  expect(redactRequest(sent(`/?${name}=1`), names, undefined).search).toBe(`${name}=[redacted]`),
+);
+
+it('finds a credential and a secret wherever they stand in a long form, however they are escaped', () => {
+  const mask = (text: string): string => text.replaceAll('top hat', '[secret]');
+  for (let length = 1000; length < 1030; length++) {
+    const form = (tail: string): string => `a=${'x'.repeat(length)}&${tail}&${'b=%5B1&'.repeat(300)}${tail}`;
+    for (const [tail, shown] of [
+      ['%70wd=1', '%70wd=[redacted]'],
+      ['c=top+hat', 'c=[secret]'],
+    ])
+      expect(String(redactRequest(sent('/', form(tail), FORM), names, mask).bytes)).toBe(form(shown));
+  }
+});
+
+it('compares a body over a mebibyte by its bytes, without its credentials', () => {
+  const large = (fields: string) => key(sent('/', `a=${'x'.repeat(1 << 20)}&${fields}`, FORM));
+  expect(large('b=1&pin=1')).toBe(large('b=1&pin=2'));
+  expect(large('b=1&pin=1')).not.toBe(large('pin=1&b=1'));
+});
+
 it('follows `redact` and `keep`', () => {
   const own = new CredentialNames({ redact: ['SSN'], keep: ['token'] });
   expect(redactRequest(sent('/?ssn=1&token=BTC'), own, undefined).search).toBe('ssn=[redacted]&token=BTC');

@@ -7,11 +7,14 @@ const CREDENTIAL = new RegExp(
   [
     'passw|passphrase|passcode|secret(?!ar)|credential|signature|cookie|authori[sz]ation|authentication|jwt',
     'sess(ion)? ?id|(api|access|private|subscription|client|app|license|licence) ?key',
-    '\\b(auth|pwd|pass|pin|otp|totp|bearer|csrf|xsrf|assertion|code verifier|saml response)\\b',
+    '\\b(auth|pwd|pass|pin|otp|totp|bearer|csrf|xsrf|assertion|code verifier|saml ?response)\\b',
     '(?<!(page|paging|pagination|next|continuation|cursor|sync) ?)token(?!s|iz| ?type)',
     '\\b(session|sid|sig)$',
   ].join('|'),
 );
+/** Each name that counts, here or below, holds one of these. It is far quicker to look for them. */
+const STEMS =
+  'pass|secret|credential|sig|cookie|auth|jwt|sess|key|pwd|pin|otp|bearer|[cx]srf|assertion|code|saml|token|sid';
 /** An OAuth code travels with one of these. By itself, `code` is more often a country's or a product's. */
 const BESIDE_OAUTH_CODE = ['state', 'grant_type'];
 const MAX_NAME_LENGTH = 200;
@@ -20,6 +23,7 @@ const MAX_VERDICTS = 5000;
 const wordsOf = (name: string): string =>
   name
     .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .replace(/([A-Z]{2})([A-Z][a-z])/g, '$1 $2')
     .replace(/[^a-z\d]+/gi, ' ')
     .trim()
     .toLowerCase();
@@ -40,16 +44,25 @@ function looksLikeCredential(name: string): boolean {
 /** Tells from its name whether a value is a credential. */
 export class CredentialNames {
   readonly #settled: ReadonlyMap<string, boolean>;
+  readonly #stems: RegExp;
 
   constructor({ redact, keep }: Pick<RecorderConfig, 'redact' | 'keep'>) {
     this.#settled = new Map([
       ...keep.map((name) => [name.toLowerCase(), false] as const),
       ...redact.map((name) => [name.toLowerCase(), true] as const),
     ]);
+    const own = redact.map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+    this.#stems = new RegExp([STEMS, ...own].join('|'), 'i');
+  }
+
+  /** False when no name of a field or a parameter in `text` can be a credential's. */
+  mayBeIn(text: string): boolean {
+    return this.#stems.test(text);
   }
 
   /** `has` says whether there is a field of some name beside it. */
   isField(name: string, has: (sibling: string) => boolean = () => false): boolean {
+    if (!this.mayBeIn(name)) return false;
     return (
       this.#settled.get(name.toLowerCase()) ?? (looksLikeCredential(name) || (name === 'code' && has('grant_type')))
     );

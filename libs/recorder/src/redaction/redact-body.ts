@@ -1,13 +1,4 @@
-import {
-  type Body,
-  isObject,
-  type Json,
-  jsonEquals,
-  type Mask,
-  parseParameters,
-  stringifyJson,
-  textOf,
-} from '@mockforge/core';
+import { type Body, isObject, type Json, type Mask, parseParameters, stringifyJson, textOf } from '@mockforge/core';
 import { structureOf } from '../body-structure.js';
 import { type CredentialNames, REDACTED } from './credential-names.js';
 import { redactPairs, redactText } from './redact-text.js';
@@ -17,17 +8,27 @@ const END_OF_HEAD = '\r\n\r\n';
 /** A flag or an empty value gives nothing away. */
 const tellsNothing = (value: Json | undefined): boolean => value === null || value === '' || typeof value === 'boolean';
 
-function redactJson(value: Json, names: CredentialNames, mask: Mask): Json {
-  if (Array.isArray(value)) return value.map((item) => redactJson(item, names, mask));
-  if (typeof value === 'string') return redactText(mask(value), names);
-  if (!isObject(value)) return mask(textOf(value)) === textOf(value) ? value : mask(textOf(value));
+/** Copies only what it changes, so it gives `value` itself when there is nothing to hide. */
+function redactJson(value: Json, names: CredentialNames, mask: Mask | undefined): Json {
+  if (typeof value === 'string') return redactText(mask?.(value) ?? value, names);
+  if (Array.isArray(value)) {
+    let copy: Json[] | undefined;
+    value.forEach((item, at) => {
+      const shown = redactJson(item, names, mask);
+      if (shown !== item) (copy ??= [...value])[at] = shown;
+    });
+    return copy ?? value;
+  }
+  if (!isObject(value)) return !mask || mask(textOf(value)) === textOf(value) ? value : mask(textOf(value));
   const has = (name: string): boolean => Object.hasOwn(value, name);
-  return Object.fromEntries(
-    Object.entries(value).map(([name, inner = null]) => [
-      mask(name),
-      names.isField(name, has) && !tellsNothing(inner) ? REDACTED : redactJson(inner, names, mask),
-    ]),
-  );
+  let copy: [string, Json | undefined][] | undefined;
+  Object.keys(value).forEach((name, at) => {
+    const inner = value[name] ?? null;
+    const shownName = mask?.(name) ?? name;
+    const shown = names.isField(name, has) && !tellsNothing(inner) ? REDACTED : redactJson(inner, names, mask);
+    if (shown !== inner || shownName !== name) (copy ??= Object.entries(value))[at] = [shownName, shown];
+  });
+  return copy ? Object.fromEntries(copy) : value;
 }
 
 /** `part` is what stands between two delimiters, with the line ends around it. */
@@ -45,8 +46,8 @@ export function redactBody(body: Body, names: CredentialNames, mask: Mask | unde
   const hide = mask ?? ((text: string): string => text);
   const structure = structureOf(body);
   if (structure.kind === 'json') {
-    const redacted = redactJson(structure.value, names, hide);
-    if (!jsonEquals(redacted, structure.value)) return encodedLike(body, stringifyJson(redacted));
+    const redacted = redactJson(structure.value, names, mask);
+    if (redacted !== structure.value) return encodedLike(body, stringifyJson(redacted));
   }
   if (isUtf16(body)) {
     const text = redactText(hide(body.text), names);

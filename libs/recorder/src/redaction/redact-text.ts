@@ -1,4 +1,4 @@
-import { decodeFormText, decodePercent, type Mask, splitPairs } from '@mockforge/core';
+import { decodeFormText, decodePercent, type Fields, type Mask, splitPairs } from '@mockforge/core';
 import { type CredentialNames, REDACTED } from './credential-names.js';
 
 /** `name: "value"` and `name="value"`: JSON that does not parse as a whole, XML's attributes, GraphQL's arguments. */
@@ -8,10 +8,12 @@ const ELEMENT =
   /(<(?:[\w.-]{1,100}:)?([\w.-]{1,100})(?:\s[^<>]{0,1000})?(?<!\/)>)(<!\[CDATA\[[^\]]{0,256}\]\]>|[^<]+)(?=<\/)/g;
 /** A form that is sent as plain text, or the query of a URL inside text. */
 const PAIR = /(?<=^|[?&])([\w.-]{1,100})=([^\s&"'<#]+)/g;
+/** A large form has millions of pairs, so they are first looked at many at a time. */
+const RUN_OF_PAIRS = /.{1,1024}[^&]*/gs;
 
 /** Redacts what stands after a credential's name in text of no known structure. */
 export function redactText(text: string, names: CredentialNames): string {
-  if (!/[:=<]/.test(text)) return text;
+  if (!/[:=<]/.test(text) || !names.mayBeIn(text)) return text;
   return text
     .replace(QUOTED, (all, name: string, between: string, [quote = '']: string) =>
       names.isField(name) ? `${name}${between}${quote}${REDACTED}${quote}` : all,
@@ -43,19 +45,22 @@ export function redactPairs(
   names: CredentialNames,
   mask: Mask | undefined,
 ): string {
-  const fields = splitPairs(text);
-  const has = (name: string): boolean => fields.has(name);
+  let fields: Fields | undefined;
+  const has = (name: string): boolean => (fields ??= splitPairs(text)).has(name);
   const hide: Mask = (value) => redactText(mask?.(value) ?? value, names);
-  return text
-    .split('&')
-    .map((pair) => {
-      const equals = pair.indexOf('=');
-      if (equals === -1) return changeDecoded(pair, decodeFormText, hide);
-      const [written, value] = [pair.slice(0, equals), pair.slice(equals + 1)];
-      const name = decodeFormText(written);
-      const isCredential = kind === 'query' ? names.isParameter(name, has) : names.isField(name, has);
-      const shown = isCredential && value !== '' ? REDACTED : changeDecoded(value, decodeFormText, hide);
-      return `${changeDecoded(written, decodeFormText, hide)}=${shown}`;
-    })
-    .join('&');
+  const isHarmless = (pairs: string): boolean => {
+    const decoded = decodeFormText(pairs);
+    return !names.mayBeIn(decoded) && (!mask || (mask(decoded) === decoded && mask(pairs) === pairs));
+  };
+  const redactPair = (pair: string): string => {
+    if (isHarmless(pair)) return pair;
+    const equals = pair.indexOf('=');
+    if (equals === -1) return changeDecoded(pair, decodeFormText, hide);
+    const [written, value] = [pair.slice(0, equals), pair.slice(equals + 1)];
+    const name = decodeFormText(written);
+    const isCredential = kind === 'query' ? names.isParameter(name, has) : names.isField(name, has);
+    const shown = isCredential && value !== '' ? REDACTED : changeDecoded(value, decodeFormText, hide);
+    return `${changeDecoded(written, decodeFormText, hide)}=${shown}`;
+  };
+  return text.replace(RUN_OF_PAIRS, (run) => (isHarmless(run) ? run : run.split('&').map(redactPair).join('&')));
 }

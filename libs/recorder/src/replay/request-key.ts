@@ -4,6 +4,9 @@ import { structureOf } from '../body-structure.js';
 import type { SentRequest } from '../redaction/redact-request.js';
 import { bytesOf, readableBody } from '../stored-body.js';
 
+/** Sorting more would hold up all other requests. */
+const MAX_SORTED_BYTES = 1024 * 1024;
+
 /** Byte by byte: as UTF-8, two different escapes that are not valid would become the same. */
 const unescaped = (text: string): string =>
   !text.includes('%')
@@ -29,6 +32,7 @@ function sortedJson(value: Json | undefined): string {
 
 /** Without what differs between two sendings of the same: spaces and order in JSON, order in a form, a boundary. */
 function canonicalBody(body: Body): Buffer | string {
+  if (body.bytes.length > MAX_SORTED_BYTES && body.type.format !== 'multipart') return body.bytes;
   const structure = structureOf(body);
   if (structure.kind === 'json') return sortedJson(structure.value);
   if (structure.kind === 'form') return sortedPairs(body.bytes.toString('latin1')).join();
