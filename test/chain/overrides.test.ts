@@ -213,6 +213,8 @@ it('names a rule that cannot be applied, at its place', async () => {
     patch: [{ op: add, path: /responses/404/content/application~1json/example, value: 1 }]
   - targets: ['path:/a', 'path:/named']
     patch: [{ op: remove, path: ${EXAMPLE}/shared }]
+  - targets: ['path:/b']
+    patch: [{ op: test, path: ${EXAMPLE}/shared, value: false }, { op: add, path: /summary, value: B }]
 `;
   const { status, stderr } = await run(['validate', '--spec', 'api.json'], {
     files: { 'api.json': spec, 'mockforge.yaml': config },
@@ -225,4 +227,7 @@ it('names a rule that cannot be applied, at its place', async () => {
     'error: mockforge.yaml:6:24: overrides[1], patch[0] cannot be applied to GET /a: it has no response 404',
   );
   expect(stderr).toContain('warning: mockforge.yaml:8:27: overrides[2], patch[0] cannot be applied to GET /named');
+  expect(stderr).toMatch(
+    /warning: mockforge.yaml:10:\d+: overrides\[3\], patch\[0\]: .* \/summary is changed even when/,
+  );
 });

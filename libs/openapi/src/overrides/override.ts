@@ -67,6 +67,28 @@ function compileStep(
   };
 }
 
+/** Whether a step puts something else in the place of a whole example, which needs no request. */
+export function setsWhole({ op, path, merges }: Change): boolean {
+  return path.length === 0 && (op === 'remove' || ((op === 'add' || op === 'replace') && !merges));
+}
+
+/** A test of an example waits for the request, and by then the operation has been changed. */
+function warnOfLateTests(steps: readonly OverrideStep[], report: Report): void {
+  for (const { name, definition, example } of steps) {
+    if (!example || definition.op !== 'test') continue;
+    const unguarded = steps.find(
+      ({ change, example: other }) =>
+        change.op !== 'test' && (other?.code !== example.code || other.type !== example.type || setsWhole(change)),
+    );
+    if (unguarded)
+      report.warn({
+        place: placeOf(definition, 'path'),
+        message: `${name}: a test of an example guards only changes inside it, so ${unguarded.definition.path} is changed even when it fails.`,
+        fix: 'Move that step to a rule of its own, with `when` if it needs a condition.',
+      });
+  }
+}
+
 /** One rule of `overrides`, compiled. */
 export class Override {
   readonly name: string;
@@ -88,6 +110,7 @@ export class Override {
     for (const target of targets)
       compiler.at(definition, 'targets', () => this.selectors.set(target, compileTarget(target)));
     this.steps = patch.map((step, at) => compileStep(step, `${this.name}, patch[${at}]`, mode === 'merge', compiler));
+    warnOfLateTests(this.steps, compiler.report);
   }
 
   selects(entry: OperationEntry): boolean {

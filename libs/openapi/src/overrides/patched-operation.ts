@@ -12,7 +12,7 @@ import { childAt, pointerKeys } from '../load/json-pointer.js';
 import { readDetails } from '../model/list-operations.js';
 import type { Content, OperationEntry } from '../model/operation.js';
 import { applyChange, type Change, PatchError } from './json-patch.js';
-import type { ExampleAddress, Override, OverrideStep } from './override.js';
+import { type ExampleAddress, type Override, type OverrideStep, setsWhole } from './override.js';
 
 /** Why a rule cannot be applied to an operation. */
 export interface Misfit {
@@ -57,17 +57,13 @@ export class PatchedOperation {
     bodySteps = [...bodySteps, []];
     for (const step of override.steps) {
       const { example, change } = step;
-      const setsWhole =
-        change.path.length === 0 &&
-        ['add', 'replace', 'remove'].includes(change.op) &&
-        !(change.merges && change.op !== 'remove');
       const response =
         example && readDetails(entry, this.document).responses.find(({ code }) => code === example.code.toUpperCase());
       const content = response?.contents.find(({ type }) => isAt(step, response.code, type));
-      if (example && (!response || (!content && !(setsWhole && change.op === 'add'))))
+      if (example && (!response || (!content && !(setsWhole(change) && change.op === 'add'))))
         return { step, cause: `it has no response ${example.code} of the type ${example.type}`, elsewhere: true };
       try {
-        if (example && !setsWhole) {
+        if (example && !setsWhole(change)) {
           bodySteps = bodySteps.with(-1, [...(bodySteps.at(-1) ?? []), step]);
           checkAgainstExample(content as Content, stepsAt(bodySteps, example));
           continue;
