@@ -25,7 +25,7 @@ const spkiOf = (pem) =>
     .digest('base64');
 
 describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
-  let plain, secure, cert, config, env, tunnelling, intercepting;
+  let plain, secure, cert, key, config, env, tunnelling, intercepting;
   async function start(args = [], options = {}) {
     const proxy = launch(['proxy', '--port', '0', ...args], { files: { 'mockforge.yaml': config }, env, ...options });
     const { urls } = await proxy.waitForLog(({ event }) => event === 'ready');
@@ -40,10 +40,8 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
       cwd,
       stdio: 'ignore',
     });
-    cert = readFileSync(`${cwd}/cert.pem`);
-    const server = https
-      .createServer({ cert, key: readFileSync(`${cwd}/key.pem`) }, page('secure'))
-      .listen(0, '127.0.0.1');
+    [cert, key] = [readFileSync(`${cwd}/cert.pem`), readFileSync(`${cwd}/key.pem`)];
+    const server = https.createServer({ cert, key }, page('secure')).listen(0, '127.0.0.1');
     new WebSocketServer({ server }).on('connection', (socket) => socket.send('over wss'));
     afterwards(() => (server.closeAllConnections(), server.close()));
     await once(server, 'listening');
@@ -67,8 +65,9 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
   });
 
   async function tunnel({ urls }, authority) {
+    const { request } = urls.http.startsWith('https') ? https : http;
     const [{ statusCode, headers }, socket] = await once(
-      http.request(urls.http, { method: 'CONNECT', path: authority, agent: false }).end(),
+      request(urls.http, { method: 'CONNECT', path: authority, agent: false, ca: cert }).end(),
       'connect',
     );
     afterwards(() => socket.on('error', () => undefined).destroy());
@@ -100,6 +99,7 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
     expect([await get('/api/a'), await get('/health'), await get('/mocked')]).toEqual(
       ['plain /api/a, read', 'plain /health, read', 'mocked for site'].map((title) => `<title>${title}</title>`),
     );
+    expect(await get('/100%')).toContain('plain /100%');
     const preflight = await tunnelling.call(`OPTIONS ${plain.url}/a`, {
       headers: { origin: 'http://page', 'access-control-request-method': 'PUT' },
     });
@@ -166,6 +166,43 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
     for (const socket of open) socket.on('error', () => undefined);
     expect(await first.stop('SIGTERM')).toBe(0);
     expect((await (await start(['--intercept'], { cwd: first.cwd })).call('GET /ca.pem')).text).toBe(ca);
+  });
+
+  it('records each origin by itself, intercepted HTTPS too, and replays that ahead of chaos', async () => {
+    const named = await upstream((_, response) =>
+      response.writeHead(200, { 'X-Name': 'caf\xe9' }).end(Buffer.from('named')),
+    );
+    async function answersOf(proxy) {
+      const ca = (await proxy.call('GET /ca.pem')).text;
+      const { text: body, headers } = await proxy.call(`GET ${named.url}/same`);
+      return [
+        `${body} ${headers['x-name']}`,
+        (await proxy.call(`GET ${plain.url}/same`)).text,
+        await getSecurely(proxy, `https://127.0.0.1:${secure.port}/same`, ca),
+      ];
+    }
+    const expected = ['named caf\xe9', '<title>plain /same, read</title>', '<title>secure /same, read</title>'];
+    const recording = await start(['--intercept', '--record']);
+    expect(await answersOf(recording)).toEqual(expected);
+    expect(await recording.stop('SIGTERM')).toBe(0);
+    const replaying = await start(['--intercept', '--replay'], {
+      cwd: recording.cwd,
+      env: { MOCKFORGE_FAILURE_RATE: '1' },
+    });
+    expect(await answersOf(replaying)).toEqual(expected);
+    expect((await replaying.call(`GET ${plain.url}/other`)).status).toBe(500);
+  });
+
+  it('resets intercepted HTTPS when its own port has TLS too', async () => {
+    const routes = [{ path: '/a', fault_injection: { fault_types: { type: 'connection_error' } } }];
+    const proxy = await start(['--intercept', '--tls-cert', 'cert.pem', '--tls-key', 'key.pem'], {
+      files: { 'mockforge.yaml': { routes }, 'cert.pem': cert, 'key.pem': key },
+    });
+    const ca = (await proxy.call('GET /ca.pem', { ca: cert })).text;
+    await expect(getSecurely(proxy, `https://127.0.0.1:${secure.port}/a`, ca)).rejects.toMatchObject({
+      code: 'ECONNRESET',
+      syscall: 'read',
+    });
   });
 
   it('lets clients reach only outbound.allow when it is bound beyond loopback', async () => {

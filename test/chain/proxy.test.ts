@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import http from 'node:http';
+import net from 'node:net';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
@@ -62,7 +63,14 @@ describe.each([['embedded', embedded], ...(hasRedis ? [['split', split]] : [])])
   let real, client, mock, url;
   beforeAll(async () => {
     real = await realServer();
+    const used = new WeakSet();
+    const fickle = await upstream(({ socket, url: path }, response) => {
+      if (used.has(socket) && path !== '/fickle/warm') return void socket[path.split('/')[2]]();
+      used.add(socket);
+      response.end();
+    });
     const rules = [
+      { pattern: '/fickle/*', upstream_url: fickle.url },
       ...CONDITIONS.map(([condition], index) => ({ pattern: `/when/${index}/*`, upstream_url: real.url, condition })),
       { id: 'real', pattern: '/real/*', upstream_url: real.url },
       {
@@ -213,6 +221,86 @@ describe.each([['embedded', embedded], ...(hasRedis ? [['split', split]] : [])])
     [, response] = await arrival;
     sent.destroy();
     await once(response, 'close');
+  });
+
+  /** What a client gets when the upstream writes these bytes and hangs up. */
+  async function answerTo(raw) {
+    const [answer, [{ socket }]] = [mock('GET /real/manual'), await real.next()];
+    socket.end(raw, 'latin1');
+    return answer;
+  }
+
+  it.each([
+    ['a 304 with a length', '304 Not Modified\r\nContent-Length: 5\r\n\r\n', 304, ''],
+    ['a 204', '204 No Content\r\nConnection: close\r\n\r\n', 204, ''],
+    ['early hints', '103 Early Hints\r\nLink: </a>\r\n\r\nHTTP/1.1 200 OK\r\n\r\nok', 200, 'ok'],
+    ['a status of no class', '999 Denied\r\n\r\nno', 999, 'no'],
+    ['a bad header', '200 OK\r\nX-A: \x01\r\n\r\n', 502, expect.stringContaining('upstream_failed')],
+    ['a bad name', '200 OK\r\nX A: 1\r\n\r\n', 502, expect.stringContaining('upstream_failed')],
+    ['an empty name', '200 OK\r\n: 1\r\n\r\n', 502, expect.stringContaining('upstream_failed')],
+  ])('copes with %s', async (_name, raw, status, text) => {
+    expect(await answerTo(`HTTP/1.1 ${raw}`)).toMatchObject({ status, text });
+  });
+
+  it('passes on a large head, byte for byte, before any of its body', async () => {
+    const [sent, arrival] = [http.get(`${url}/real/manual`, { agent: false, maxHeaderSize: 1e5 }), real.next()];
+    const [{ socket }] = await arrival;
+    const value = 'caf\xe9'.repeat(10_000);
+    socket.write(`HTTP/1.1 200 OK\r\nX-Name: ${value}\r\n\r\n`, 'latin1');
+    const [answer] = await once(sent, 'response');
+    answer.destroy();
+    expect([answer.statusCode, answer.headers['x-name'] === value]).toEqual([200, true]);
+  });
+
+  it.each(['destroy', 'resetAndDestroy'])(
+    'sends a GET again, and no POST, after a used connection meets %s',
+    async (end) => {
+      const statuses = [];
+      for (const method of ['GET', 'POST']) {
+        await mock('GET /fickle/warm');
+        statuses.push((await mock(`${method} /fickle/${end}`)).status);
+      }
+      expect(statuses).toEqual([200, 502]);
+    },
+  );
+
+  it('lets go of the upstreams of pipelined requests when their client leaves', async () => {
+    const [socket, responses] = [net.connect(Number(new URL(url).port), '127.0.0.1'), []];
+    for (let count = 0; count < 2; count++) {
+      socket.write('GET /real/manual HTTP/1.1\r\nHost: a\r\n\r\n');
+      const [, response] = await real.next();
+      response.write('endless');
+      responses.push(response);
+    }
+    await once(socket, 'data');
+    socket.destroy();
+    await Promise.all(responses.map((response) => once(response, 'close')));
+  });
+
+  it('lets go of an upstream whose answer a fault has halved', async () => {
+    const workspace = await client.createWorkspace();
+    const fault = { type: 'payload_corruption', corruption_type: 'truncate' };
+    await workspace.createStub({ path: '*', fault_injection: { fault_types: [fault] } });
+    const [answer, [, response]] = [mock('GET /real/manual', { workspace: workspace.workspace }), await real.next()];
+    const closed = once(response, 'close');
+    response.write('endless!');
+    expect((await answer).text).toBe('endl');
+    await closed;
+  });
+
+  it('takes the rest of an upload that has failed or been answered, for a client that reads only then', async () => {
+    for (const [path, status] of [
+      ['/dead', 502],
+      ['/real/manual', 413],
+    ]) {
+      if (status === 413) void real.next().then(([, response]) => response.writeHead(413).end());
+      const socket = net.connect(Number(new URL(url).port), '127.0.0.1');
+      const body = Buffer.alloc(32 << 20);
+      socket.write(`PUT ${path} HTTP/1.1\r\nHost: a\r\nContent-Length: ${body.length}\r\n\r\n`);
+      await new Promise((resolve) => socket.write(body, resolve));
+      expect(String(await once(socket, 'data'))).toContain(`HTTP/1.1 ${status}`);
+      socket.destroy();
+    }
   });
 
   it('answers 502 for a dead upstream, also during an upload, and 504 for a slow one', async () => {

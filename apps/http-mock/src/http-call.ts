@@ -16,6 +16,7 @@ import {
 import type { Runtime } from '@mockforge/platform';
 import { discardBody, readBody, tooLarge } from './read-body.js';
 import { StreamedUpload } from './streamed-upload.js';
+import { whenClosed } from './when-closed.js';
 import { writeResponse } from './write-response.js';
 
 const UNANSWERED: MockResponse = { status: 0, headers: [], body: undefined };
@@ -49,7 +50,7 @@ export class HttpCall implements Client {
 
   onGone(listener: () => void): void {
     if (this.message.socket.destroyed) listener();
-    else this.reply.once('close', () => this.reply.writableEnded || listener());
+    else whenClosed(this.reply, () => this.reply.writableEnded || listener());
   }
 
   /** `expectsContinue`: the client waits for leave to send its body. */
@@ -114,7 +115,8 @@ export class HttpCall implements Client {
   #run(request: MockRequest): void {
     let answer;
     try {
-      if (/%(?![\da-f]{2})/i.test(request.path))
+      // A browser sends such a path as it is written, and on a forward proxy it is for the real server to judge.
+      if (/%(?![\da-f]{2})/i.test(request.path) && !this.destination)
         throw new Refusal('malformed_request', 'The path holds a % that starts no escape. Write it as %25.');
       const { catalog } = this.runtime.engine;
       answer = catalog.pipeline.handle(

@@ -2,10 +2,14 @@ import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { isStreamBody, type MockResponse } from '@mockforge/core';
+import { whenClosed } from './when-closed.js';
 
-/** Under TLS it is the TCP socket beneath that can be reset. */
+/** Only this can be reset. Intercepted HTTPS on a TLS port lies two layers above it. */
+const tcpSocketOf = (socket: Socket & { _parent?: Socket | null }): Socket =>
+  socket._parent ? tcpSocketOf(socket._parent) : socket;
+
 export function resetConnection({ req: { socket } }: ServerResponse): void {
-  ((socket as { _parent?: Socket | null })._parent ?? socket).resetAndDestroy();
+  tcpSocketOf(socket).resetAndDestroy();
   socket.destroy();
 }
 
@@ -25,7 +29,7 @@ export async function writeCutShort(
     status,
     lengthBytes === undefined ? [...headers] : [...headers, 'Content-Length', String(Math.max(1, lengthBytes))],
   );
-  reply.once('close', () => stream.destroy());
+  whenClosed(reply, () => stream.destroy());
   try {
     for await (const chunk of stream as AsyncIterable<Buffer>) {
       left ??= shareOf(chunk.length);

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream';
 import { isStreamBody, type MockResponse } from '@mockforge/core';
+import { whenClosed } from './when-closed.js';
 import { resetConnection, writeCutShort } from './wire-faults.js';
 
 export function writeResponse(reply: ServerResponse, response: MockResponse, method: string): void {
@@ -29,7 +30,9 @@ export function writeResponse(reply: ServerResponse, response: MockResponse, met
     return;
   }
   // An event stream may be silent for long, and its client waits for the head.
-  if (body.stream.readableLength === 0 && body.lengthBytes === undefined) reply.flushHeaders();
+  // `flushHeaders` would send it as UTF-8, and so change an upstream's bytes beyond ASCII.
+  if (body.stream.readableLength === 0 && body.lengthBytes === undefined) reply.write('', 'latin1');
+  if (!reply.socket) whenClosed(reply, () => body.stream.destroy());
   // When either side fails, the pipeline closes both, which is all that can be done once the head is out.
   pipeline(body.stream, reply, () => undefined);
 }

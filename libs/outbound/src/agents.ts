@@ -1,14 +1,28 @@
 import { Agent, buildConnector } from 'undici';
 import { type AllowList, unbracket } from './allow-list.js';
+import { watchForStaleness } from './stale-connection.js';
+
+/** As much as a browser takes. Cookies and security policies outgrow the 16 KiB of Node.js. */
+const MAX_HEADER_BYTES = 256 * 1024;
+
+function createConnector(): buildConnector.connector {
+  const connect = buildConnector({});
+  return (options, callback) =>
+    connect(options, (...outcome) => {
+      if (outcome[1]) watchForStaleness(outcome[1]);
+      callback(...outcome);
+    });
+}
 
 export function createTrustedAgent(): Agent {
-  return new Agent();
+  return new Agent({ maxHeaderSize: MAX_HEADER_BYTES, connect: createConnector() });
 }
 
 /** Connects only to the addresses that the allow-list gives. */
 export function createGuardedAgent(allowList: () => AllowList): Agent {
-  const connect = buildConnector({});
+  const connect = createConnector();
   return new Agent({
+    maxHeaderSize: MAX_HEADER_BYTES,
     connect(options, callback) {
       const port = Number(options.port || (options.protocol === 'https:' ? 443 : 80));
       allowList()

@@ -24,6 +24,7 @@ export class Forwarder {
   async forward(exchange: Exchange, target: ProxyTarget): Promise<MockResponse> {
     const { request, client, workspace } = exchange;
     const { origin, path } = target;
+    const { method } = request;
     if (request.header('via')?.includes(this.#via))
       throw new Refusal(
         'proxy_loop',
@@ -39,13 +40,18 @@ export class Forwarder {
     if (length !== undefined) headers.push('Content-Length', length);
     const upload = client.upload?.open();
     const bytes = client.encodedBody ?? request.body.bytes;
-    const call = new UpstreamCall(origin, request.method, timeoutMs, upload);
+    const call = new UpstreamCall(origin, method, timeoutMs, upload);
     client.onGone?.(() => call.abandon());
     const body = upload ?? (bytes.length > 0 ? bytes : null);
-    dispatcher.dispatch(
-      { origin, path, method: request.method, headers, body, headersTimeout: 0, bodyTimeout: proxy.idle_timeout_ms },
-      call,
-    );
+    call.send(dispatcher, {
+      origin,
+      path,
+      method,
+      headers,
+      body,
+      headersTimeout: 0,
+      bodyTimeout: proxy.idle_timeout_ms,
+    });
     return call.response;
   }
 }

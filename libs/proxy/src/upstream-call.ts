@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { codeOf, endToEndHeaders, headerIn, InputError, messageOf, type MockResponse, Refusal } from '@mockforge/core';
+import { isOfStaleConnection } from '@mockforge/outbound';
 import type { Dispatcher } from 'undici';
 
 type Head = Omit<MockResponse, 'body'> & { readonly lengthBytes: number | undefined };
@@ -7,6 +8,8 @@ type Head = Omit<MockResponse, 'body'> & { readonly lengthBytes: number | undefi
 /** An answer that arrives in one piece with its head, and is no larger than this, needs no stream. */
 const MAX_WHOLE_BYTES = 256 * 1024;
 const SETTLED = Promise.resolve();
+/** RFC 9110 section 9.2.2: a proxy may send only these a second time. */
+const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
 
 /** Takes one upstream's answer from `undici`. Its deadline runs until the answer begins, from the last sign of an upload. */
 export class UpstreamCall implements Dispatcher.DispatchHandler {
@@ -15,6 +18,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
   #reject!: (error: Error) => void;
   readonly #deadline: NodeJS.Timeout;
   #controller: Dispatcher.DispatchController | undefined;
+  #sendAgain: (() => void) | undefined;
   #failure: Error | undefined;
   #head: Head | undefined;
   readonly #chunks: Buffer[] = [];
@@ -26,7 +30,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     private readonly origin: string,
     private readonly method: string,
     timeoutMs: number,
-    upload: Readable | undefined,
+    private readonly upload: Readable | undefined,
   ) {
     this.response = new Promise((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
     this.#deadline = setTimeout(
@@ -34,6 +38,11 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
       timeoutMs,
     );
     upload?.on('progress', () => this.#head ?? this.#failure ?? this.#deadline.refresh());
+  }
+
+  send(dispatcher: Dispatcher, options: Dispatcher.DispatchOptions): void {
+    if (!this.upload && IDEMPOTENT.has(this.method)) this.#sendAgain = () => dispatcher.dispatch(options, this);
+    dispatcher.dispatch(options, this);
   }
 
   /** The client has gone. */
@@ -81,6 +90,12 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
 
   onResponseError(_controller: unknown, error: Error): void {
     this.#controller = undefined;
+    if (this.#sendAgain && !this.#head && !this.#failure && isOfStaleConnection(error)) {
+      // Not at once: `undici` is still taking the connection out of its pool.
+      queueMicrotask(this.#sendAgain);
+      this.#sendAgain = undefined;
+      return;
+    }
     if (error instanceof InputError) return this.#fail(new Refusal('forbidden', error.message));
     if (codeOf(error) === 'UND_ERR_CONNECT_TIMEOUT') return this.#fail(this.#timedOut('its connection in time'));
     const cause = messageOf(error) || (codeOf(error) ?? 'no cause given');
@@ -118,5 +133,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     this.#reject(error);
     if (this.#stream) this.#stream.destroy(error);
     else this.#controller?.abort(error);
+    // `undici` leaves alone a body that it never began to send, and its client would wait to send the rest.
+    this.upload?.destroy();
   }
 }

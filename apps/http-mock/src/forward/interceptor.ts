@@ -7,6 +7,7 @@ import { unbracket } from '@mockforge/outbound';
 import type { Runtime } from '@mockforge/platform';
 import type { Authority } from '@mockforge/proxy';
 import { HttpCall } from '../http-call.js';
+import { whenClosed } from '../when-closed.js';
 import type { Tunnels } from './tunnels.js';
 
 /** The first byte of a TLS handshake. */
@@ -76,7 +77,8 @@ export class Interceptor {
   }
 
   #serve(message: IncomingMessage, reply: ServerResponse, expectsContinue: boolean): void {
-    this.#replies.add(reply.once('close', () => this.#replies.delete(reply)));
+    this.#replies.add(reply);
+    whenClosed(reply, () => this.#replies.delete(reply));
     const destination = { origin: this.#origins.get(message.socket) ?? '', trusted: this.tunnels.trusted };
     new HttpCall(this.runtime, message, reply, destination).start(expectsContinue);
   }

@@ -34,6 +34,8 @@ function corruptedStream({ stream, lengthBytes }: StreamBody, type: Corruption, 
       else this.push(null);
     },
   });
+  // Half a body ends before its source does, which would otherwise stay open.
+  spoiled.once('end', () => spoiled.destroy());
   return { stream: pipeline(stream, spoiled, () => undefined), lengthBytes: length };
 }
 

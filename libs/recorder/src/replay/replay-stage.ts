@@ -22,7 +22,8 @@ function answer(exchange: Exchange, { id, request, response }: Recording): MockR
   const { status, headers, length_bytes: lengthBytes } = response;
   // The answer to HEAD announces a length that it does not send, which only a stream can say.
   if (request.method === 'HEAD') return { status, headers, body: { stream: Readable.from([]), lengthBytes } };
-  return { status, headers, body: response.body_encoding ? bytesOf(response) : response.body };
+  // Never text: Node.js would send the head in its encoding, and so change a header's bytes beyond ASCII.
+  return { status, headers, body: bytesOf(response) };
 }
 
 /** The recordings of requests equal to this one: the workspace's own, or else those of `shared`. */
