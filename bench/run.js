@@ -1,4 +1,4 @@
-// npm run bench [-- http|grpc|start|split|ws|proxy ...] [--rounds 5] [--seconds 3]
+// npm run bench [-- http|grpc|start|split|ws|proxy ...] [--rounds 11] [--seconds 1]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
@@ -18,5 +18,5 @@ for (const suite of positionals.length > 0 ? positionals : SUITES) {
   console.log(`\n${suite}`);
   await (
     await import(`./${suite}.js`)
-  ).run({ ...values, rounds: Number(values.rounds ?? 5), seconds: Number(values.seconds ?? 3) });
+  ).run({ ...values, rounds: Number(values.rounds ?? 11), seconds: Number(values.seconds ?? 1) });
 }

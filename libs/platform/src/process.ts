@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { describeFault, InputError, Refusal } from '@mockforge/core';
 import { Server, type ServerOptions } from './server.js';
 
@@ -27,6 +28,9 @@ export async function serveUntilStopped(options: Omit<ServerOptions, 'signal'>):
   }
   try {
     const server = await Server.start({ ...options, signal: stopping.signal });
+    // Once many requests have lived long, as in a delay, V8 would allocate all later ones in its old generation, where
+    // they cost more to collect. Not earlier: a changed flag makes Node.js compile its own modules afresh.
+    setFlagsFromString('--no-allocation-site-pretenuring');
     await stopped;
     await server.stop();
   } catch (error) {

@@ -9,6 +9,7 @@ import {
   WORKSPACE_HEADER,
 } from '@mockforge/core';
 import type { OutboundClient } from '@mockforge/outbound';
+import type { Dispatcher } from 'undici';
 import { UpstreamCall } from './upstream-call.js';
 
 const OWN_HEADERS = [WORKSPACE_HEADER];
@@ -17,11 +18,22 @@ const OWN_HEADERS = [WORKSPACE_HEADER];
 export class Forwarder {
   /** Marks what has passed this process (RFC 9110 section 7.6.3). */
   readonly #via = `1.1 mockforge-${randomBytes(4).toString('hex')}`;
+  /** By whether they are trusted. Once one is loaded, a request need not wait a turn for it. */
+  readonly #dispatchers = new Map<boolean, Dispatcher>();
 
   constructor(private readonly outbound: OutboundClient) {}
 
   /** @throws Refusal */
-  async forward(exchange: Exchange, target: ProxyTarget): Promise<MockResponse> {
+  forward(exchange: Exchange, target: ProxyTarget): Promise<MockResponse> {
+    const dispatcher = this.#dispatchers.get(target.trusted);
+    if (dispatcher) return this.#send(exchange, target, dispatcher);
+    return this.outbound.dispatcher(target.trusted).then((loaded) => {
+      this.#dispatchers.set(target.trusted, loaded);
+      return this.#send(exchange, target, loaded);
+    });
+  }
+
+  #send(exchange: Exchange, target: ProxyTarget, dispatcher: Dispatcher): Promise<MockResponse> {
     const { request, client, workspace } = exchange;
     const { origin, path } = target;
     const { method } = request;
@@ -30,7 +42,6 @@ export class Forwarder {
         'proxy_loop',
         `This request has come back to the proxy that sent it. Point the upstream ${origin} at another server.`,
       );
-    const dispatcher = await this.outbound.dispatcher(target.trusted);
     const { proxy, outbound } = workspace.settings;
     const timeoutMs = proxy.timeout_ms ?? outbound.timeoutMs;
     const replaced = target.headers.length === 0 ? OWN_HEADERS : [...OWN_HEADERS, ...headerNames(target.headers)];

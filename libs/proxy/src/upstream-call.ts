@@ -11,13 +11,18 @@ const SETTLED = Promise.resolve();
 /** RFC 9110 section 9.2.2: a proxy may send only these a second time. */
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
 
-/** Takes one upstream's answer from `undici`. Its deadline runs until the answer begins, from the last sign of an upload. */
+/**
+ * Takes one upstream's answer from `undici`. Its deadline runs until the answer begins, from the last sign of an upload.
+ * These are the callbacks that version 7 calls itself: the newer ones are wrappers, which also parse every head into a map.
+ */
 export class UpstreamCall implements Dispatcher.DispatchHandler {
   readonly response: Promise<MockResponse>;
   #resolve!: (response: MockResponse) => void;
   #reject!: (error: Error) => void;
   readonly #deadline: NodeJS.Timeout;
-  #controller: Dispatcher.DispatchController | undefined;
+  /** Both are unset while no request is under way. */
+  #abort: ((error: Error) => void) | undefined;
+  #resume: (() => void) | undefined;
   #sendAgain: (() => void) | undefined;
   #failure: Error | undefined;
   #head: Head | undefined;
@@ -32,7 +37,10 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     timeoutMs: number,
     private readonly upload: Readable | undefined,
   ) {
-    this.response = new Promise((resolve, reject) => ([this.#resolve, this.#reject] = [resolve, reject]));
+    this.response = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
     this.#deadline = setTimeout(
       () => this.#fail(this.#timedOut(`within ${timeoutMs} ms. Raise proxy.timeout_ms if it is that slow`)),
       timeoutMs,
@@ -50,15 +58,17 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     this.#fail(new Error('The client has gone.'));
   }
 
-  onRequestStart(controller: Dispatcher.DispatchController): void {
-    this.#controller = controller;
-    if (this.#failure) controller.abort(this.#failure);
+  onConnect(abort: (error: Error) => void): void {
+    this.#abort = abort;
+    if (this.#failure) abort(this.#failure);
   }
 
-  onResponseStart({ rawHeaders }: Dispatcher.DispatchController, status: number): void {
-    if (status < 200) return;
+  /** This and the next give false to pause the answer. */
+  onHeaders(status: number, rawHeaders: Buffer[], resume: () => void): boolean {
+    if (status < 200) return true;
     clearTimeout(this.#deadline);
-    const headers = (rawHeaders as Buffer[]).map((text) => text.toString('latin1'));
+    this.#resume = resume;
+    const headers = rawHeaders.map((text) => text.toString('latin1'));
     const length = headerIn(headers, 'content-length');
     this.#head = {
       status,
@@ -67,19 +77,18 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     };
     // By then `undici` has passed on all that came with the head.
     void SETTLED.then(() => (this.#ended ? undefined : this.#startStream()));
+    return true;
   }
 
-  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (this.#stream) {
-      if (!this.#stream.push(chunk)) controller.pause();
-      return;
-    }
+  onData(chunk: Buffer): boolean {
+    if (this.#stream) return this.#stream.push(chunk);
     this.#chunks.push(chunk);
     if ((this.#bytes += chunk.length) > MAX_WHOLE_BYTES) this.#startStream();
+    return true;
   }
 
-  onResponseEnd(): void {
-    this.#controller = undefined;
+  onComplete(): void {
+    this.#abort = this.#resume = undefined;
     // The answer to HEAD announces a length that it does not send, which only a stream can say.
     if (this.method === 'HEAD') this.#startStream();
     if (this.#stream) return void this.#stream.push(null);
@@ -88,8 +97,8 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     this.#resolve({ status, headers, body: this.#chunks.length === 1 ? this.#chunks[0] : Buffer.concat(this.#chunks) });
   }
 
-  onResponseError(_controller: unknown, error: Error): void {
-    this.#controller = undefined;
+  onError(error: Error): void {
+    this.#abort = this.#resume = undefined;
     if (this.#sendAgain && !this.#head && !this.#failure && isOfStaleConnection(error)) {
       // Not at once: `undici` is still taking the connection out of its pool.
       queueMicrotask(this.#sendAgain);
@@ -113,9 +122,9 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     const { lengthBytes, ...head } = this.#head as Head;
     const stream = (this.#stream = new Readable({
       highWaterMark: MAX_WHOLE_BYTES,
-      read: () => this.#controller?.resume(),
+      read: () => this.#resume?.(),
       destroy: (error, done) => {
-        this.#controller?.abort(error ?? new Error('The answer is no longer wanted.'));
+        this.#abort?.(error ?? new Error('The answer is no longer wanted.'));
         done(error);
       },
     }));
@@ -132,7 +141,7 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     clearTimeout(this.#deadline);
     this.#reject(error);
     if (this.#stream) this.#stream.destroy(error);
-    else this.#controller?.abort(error);
+    else this.#abort?.(error);
     // `undici` leaves alone a body that it never began to send, and its client would wait to send the rest.
     this.upload?.destroy();
   }
