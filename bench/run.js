@@ -1,6 +1,8 @@
 // npm run bench [-- http|grpc|start|split|ws|proxy ...] [--rounds 11] [--seconds 1]
+import { rmSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { scratch } from './harness.js';
 
 const SUITES = ['http', 'grpc', 'start', 'split', 'ws', 'proxy'];
 const text = { type: 'string' };
@@ -15,6 +17,8 @@ if (positionals.some((name) => !SUITES.includes(name)) || Boolean(values.spec) !
 
 console.log(`${cpus().length} x ${cpus()[0].model}, Node.js ${process.version}`);
 for (const suite of positionals.length > 0 ? positionals : SUITES) {
+  // A suite's servers would otherwise load the stubs that an earlier one has stored.
+  rmSync(`${scratch}/.mockforge`, { recursive: true, force: true });
   console.log(`\n${suite}`);
   await (
     await import(`./${suite}.js`)
