@@ -7,9 +7,10 @@ import { connect, refusalOf } from '../support/socket.js';
 import { realServer } from './support.js';
 
 const FILES = {
-  'mockforge.yaml': 'websocket: { replay_file: main.jsonl }\nfiles: { root: shared }\noutbound: { allow: [127.0.0.1] }',
+  'mockforge.yaml':
+    'websocket: { replay_file: main.jsonl }\nfiles: { root: scripts }\noutbound: { allow: [127.0.0.1] }',
   'main.jsonl': '{"text":"from the file"}',
-  'shared/api.jsonl': '{"text":"from files.root"}',
+  'scripts/api.jsonl': '{"text":"from files.root"}',
 };
 
 async function embedded(files = FILES) {
@@ -93,7 +94,7 @@ describe.each([['embedded', embedded], ...(hasRedis ? [['split', split]] : [])])
     });
     await copy.importWorkspace(await source.exportWorkspace());
     expect((await copy.ws.listEndpoints()).data).toEqual([
-      { id: 'one', path: '/a', replay: FILES['shared/api.jsonl'] },
+      { id: 'one', path: '/a', replay: FILES['scripts/api.jsonl'] },
     ]);
     await source.reset();
     expect(await firstMessages(copy, '/a')).toEqual(['from files.root', 'from files.root']);
