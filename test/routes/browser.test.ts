@@ -1,9 +1,6 @@
-import { chromium } from 'playwright-core';
 import { expect, it } from 'vitest';
-import { hasProgram } from '../support/programs.js';
-import { afterwards, serve, upstream } from '../support/server.js';
-
-const executablePath = hasProgram('chromium', 'chromium-browser', 'google-chrome');
+import { executablePath, openPage } from '../support/browser.js';
+import { serve } from '../support/server.js';
 
 it.runIf(executablePath)(
   'lets a page call the mocks with credentials, and keeps it from the admin API',
@@ -12,16 +9,7 @@ it.runIf(executablePath)(
     const config =
       "routes: [{ path: /me, method: PUT, response: { headers: { X-Custom: seen }, body: { token: '{{request.header.authorization}}' } } }]";
     const { urls, admin } = await serve([], { files: { 'mockforge.yaml': config } });
-    const site = await upstream((_request, response) =>
-      response.writeHead(200, { 'content-type': 'text/html' }).end('<title>App</title>'),
-    );
-    const browser = await chromium.launch({
-      executablePath,
-      args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
-    });
-    afterwards(() => browser.close());
-    const page = await browser.newPage();
-    await page.goto(site.url);
+    const page = await openPage();
 
     const seen = await page.evaluate(async ({ http, admin: adminUrl }) => {
       const answer = await fetch(`${http}/me`, {

@@ -1,12 +1,10 @@
 import { once } from 'node:events';
-import { chromium } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { hasProgram } from '../support/programs.js';
-import { afterwards, callerOf, sendRaw, upstream } from '../support/server.js';
+import { executablePath, openPage } from '../support/browser.js';
+import { callerOf, sendRaw } from '../support/server.js';
 import { connect, refusalOf } from '../support/socket.js';
 import { journalOf, serveWs } from './support.js';
 
-const executablePath = hasProgram('chromium', 'chromium-browser', 'google-chrome');
 let server;
 beforeAll(async () => {
   server = await serveWs({
@@ -194,16 +192,7 @@ describe('the handshake', () => {
       { text: 'cut', error: true, code: 1006 },
     ];
     await workspace.ws.createEndpoint({ path: '/script', replay });
-    const site = await upstream((_request, response) =>
-      response.writeHead(200, { 'content-type': 'text/html' }).end('<title>App</title>'),
-    );
-    const browser = await chromium.launch({
-      executablePath,
-      args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
-    });
-    afterwards(() => browser.close());
-    const page = await browser.newPage();
-    await page.goto(site.url);
+    const page = await openPage();
 
     const seen = await page.evaluate((base) => {
       const talk = (path, protocols, messages) =>

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import {
+  asRefusal,
   Body,
   type Client,
   decodeRequest,
@@ -11,6 +12,7 @@ import {
   type ProxyTarget,
   Refusal,
   refusalResponse,
+  UNANSWERED,
   withCorsHeaders,
 } from '@mockforge/core';
 import type { Runtime } from '@mockforge/platform';
@@ -19,7 +21,6 @@ import { StreamedUpload } from './streamed-upload.js';
 import { whenClosed } from './when-closed.js';
 import { writeResponse } from './write-response.js';
 
-const UNANSWERED: MockResponse = { status: 0, headers: [], body: undefined };
 /** Behind a forward proxy, what these stages answer keeps the real server's CORS policy. */
 const OF_A_REAL_SERVER: ReadonlySet<string | undefined> = new Set(['proxy', 'replay']);
 /** A body up to this size is quicker read than streamed, even on its way to an upstream. */
@@ -135,8 +136,7 @@ export class HttpCall implements Client {
 
   #fail(error: unknown): void {
     if (this.message.socket.destroyed) return this.#finish(UNANSWERED, 'the client left before the answer');
-    if (!(error instanceof Refusal)) this.runtime.logger.bug(error);
-    const refusal = error instanceof Refusal ? error : new Refusal('internal_error', "The server's log has the cause.");
+    const refusal = asRefusal(error, this.runtime.logger);
     this.#finish(refusalResponse(refusal), refusal.message);
   }
 

@@ -1,16 +1,8 @@
-import {
-  type Catalog,
-  type Change,
-  type Fault,
-  type GrpcStubDefinition,
-  InputError,
-  placeOf,
-  Refusal,
-  Report,
-} from '@mockforge/core';
+import { type Catalog, type Change, type Fault, type GrpcStubDefinition, Refusal, Report } from '@mockforge/core';
 import { grpcStubs } from '@mockforge/grpc';
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
+import { takeIdFromUrl } from '../api/url-id.js';
 import { ControlPlane } from '../control/control-plane.js';
 import { checkStub, type StoredGrpcStub, withId } from './fitting.js';
 
@@ -60,10 +52,7 @@ export class GrpcStubsService {
   }
 
   replace(workspace: string, id: string, stub: GrpcStubDefinition): Promise<Fault[]> {
-    if ((stub.id ??= id) !== id) {
-      const message = 'The id differs from the one in the URL.';
-      throw new InputError({ place: placeOf(stub, 'id'), message, fix: 'Leave it out.' });
-    }
+    takeIdFromUrl(stub, id);
     return this.#retire(workspace, id, (report) => this.#put(workspace, withId(stub), report));
   }
 

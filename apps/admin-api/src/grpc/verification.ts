@@ -5,14 +5,13 @@ import {
   type Difference,
   GRPC_STREAM_END,
   type MockRequest,
+  NO_CLIENT,
   Report,
   RequestMatcher,
   type RequestPattern,
   type Workspace,
 } from '@mockforge/core';
 import { compileMessageMatcher, exchangeOf, GrpcMocks, grpcScopeNames, type Method } from '@mockforge/grpc';
-
-const NO_CLIENT = { gone: AbortSignal.abort() };
 
 /** Whether a verification is of gRPC calls alone. */
 export function isOfGrpc({ protocol, path }: { protocol?: string; path?: string }, { layers }: Workspace): boolean {

@@ -7,6 +7,7 @@ import {
   type JournalPage,
   type MockRequest,
   NearMisses,
+  NO_CLIENT,
   PathPattern,
   placeOf,
   Report,
@@ -17,8 +18,6 @@ import {
 } from '@mockforge/core';
 import { compileGrpcDifferences, isOfGrpc, isUnaskedEnd } from '../grpc/verification.js';
 import type { Count, Verdict, Verification } from './requests.dto.js';
-
-const NO_CLIENT = { gone: AbortSignal.abort() };
 
 function boundsOf(verification: Verification): [least: number, most: number] {
   const { count = { at_least: 1 } } = verification;

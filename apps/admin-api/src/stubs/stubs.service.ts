@@ -10,6 +10,7 @@ import {
 } from '@mockforge/core';
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
+import { takeIdFromUrl } from '../api/url-id.js';
 import { ControlPlane } from '../control/control-plane.js';
 
 /** A stub as it is stored: with its id, and sure to do something. */
@@ -63,12 +64,7 @@ export class StubsService {
   }
 
   replace(workspace: string, id: string, stub: RouteDefinition): Promise<Fault[]> {
-    if ((stub.id ??= id) !== id)
-      throw new InputError({
-        place: placeOf(stub, 'id'),
-        message: 'The id differs from the one in the URL.',
-        fix: 'Leave it out.',
-      });
+    takeIdFromUrl(stub, id);
     completeStub(stub);
     return this.#retire(workspace, id, () => this.control.put(workspace, 'route', id, stub));
   }

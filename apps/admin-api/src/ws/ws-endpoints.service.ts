@@ -12,6 +12,7 @@ import {
 import { Runtime, servesWebSocket } from '@mockforge/platform';
 import { loadEndpoint, wsEndpoints } from '@mockforge/ws';
 import { Inject, Injectable } from '@nestjs/common';
+import { takeIdFromUrl } from '../api/url-id.js';
 import { ControlPlane } from '../control/control-plane.js';
 import { restoreCredentials } from './upstream-credentials.js';
 import type { WsEndpointSummary } from './ws.dto.js';
@@ -79,12 +80,7 @@ export class WsEndpointsService {
   }
 
   replace(workspace: string, id: string, endpoint: WsEndpointDefinition): Promise<Fault[]> {
-    if ((endpoint.id ??= id) !== id)
-      throw new InputError({
-        place: placeOf(endpoint, 'id'),
-        message: 'The id differs from the one in the URL.',
-        fix: 'Leave it out.',
-      });
+    takeIdFromUrl(endpoint, id);
     restoreCredentials(endpoint, this.get(workspace, id));
     return this.#put(workspace, endpoint, () => void this.get(workspace, id));
   }

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { Body, decodeRequest, type MockResponse, Refusal, refusalResponse } from '@mockforge/core';
+import { asRefusal, Body, decodeRequest, type MockResponse, Refusal, refusalResponse } from '@mockforge/core';
 import { endSocketWith, type Runtime } from '@mockforge/platform';
 import type { Interceptor } from './interceptor.js';
 
@@ -96,9 +96,7 @@ export class Tunnels {
     try {
       [response, reason] = [OPENED, await establish()];
     } catch (error) {
-      if (!(error instanceof Refusal)) runtime.logger.bug(error);
-      const refusal =
-        error instanceof Refusal ? error : new Refusal('internal_error', "The server's log has the cause.");
+      const refusal = asRefusal(error, runtime.logger);
       [response, reason] = [refusalResponse(refusal), refusal.message];
       endSocketWith(client, response);
     }

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import {
+  asRefusal,
   Body,
   decodeRequest,
   failureResponse,
@@ -12,6 +13,7 @@ import {
   type Random,
   Refusal,
   refusalResponse,
+  UNANSWERED,
   type Workspace,
 } from '@mockforge/core';
 import type { OpenWebSocket } from '@mockforge/outbound';
@@ -29,8 +31,6 @@ export interface Admission {
   /** The sequence that the handshake's fate was drawn from, if it had one. */
   readonly chance: Random | undefined;
 }
-
-const UNANSWERED: MockResponse = { status: 0, headers: [], body: undefined };
 
 /** One request to upgrade, up to its answer. */
 export class Handshake {
@@ -71,8 +71,7 @@ export class Handshake {
       else accept();
     } catch (error) {
       if (this.#answered) return;
-      if (!(error instanceof Refusal)) this.runtime.logger.bug(error);
-      this.refuse(error instanceof Refusal ? error : new Refusal('internal_error', "The server's log has the cause."));
+      this.refuse(asRefusal(error, this.runtime.logger));
     }
   }
 

@@ -68,3 +68,10 @@ export class Refusal extends Error {
     return { type: `urn:mockforge:error:${code}`, title: REFUSALS[code].title, status, code, detail, ...this.#members };
   }
 }
+
+/** What a client is told of `error`. Anything but a refusal is a bug, whose details go to the log alone. */
+export function asRefusal(error: unknown, log: { bug(error: unknown): void }): Refusal {
+  if (error instanceof Refusal) return error;
+  log.bug(error);
+  return new Refusal('internal_error', "The server's log has the cause.");
+}

@@ -16,6 +16,9 @@ export interface MockResponse {
   readonly wireFault?: WireFault;
 }
 
+/** Stands in the journal for the answer that a client did not stay for. */
+export const UNANSWERED: MockResponse = { status: 0, headers: [], body: undefined };
+
 /** An injected fault that only the listener can carry out. `cut` announces the whole body, and sends a share of it. */
 export type WireFault = { readonly kind: 'reset' } | { readonly kind: 'cut'; readonly sentShare: number };
 

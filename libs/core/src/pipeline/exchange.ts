@@ -23,6 +23,9 @@ export interface Client {
   readonly destination?: { readonly origin: string; readonly trusted: boolean } | undefined;
 }
 
+/** For an exchange that is only looked at by templates and conditions, and never waits. */
+export const NO_CLIENT: Client = { gone: AbortSignal.abort() };
+
 export interface Upload {
   readonly target: ProxyTarget;
   /** Call it at most once. The stream emits `progress` for each chunk. */

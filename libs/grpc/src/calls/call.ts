@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
+  asRefusal,
   Body,
   DEFAULT_WORKSPACE,
   GRPC_STATUS,
@@ -167,10 +168,7 @@ export class GrpcCall implements Requests {
   #statusOf(error: unknown): Status {
     const entry = this.#entry ?? this.#beginEntry(this.#id === undefined ? 'POST' : GRPC_STREAM_END, Body.EMPTY);
     let status = this.wire.abortedWith ?? (error instanceof StatusError ? error.status : undefined);
-    if (!status && !(error instanceof Refusal)) this.host.bug(error);
-    status ??= refusalStatus(
-      error instanceof Refusal ? error : new Refusal('internal_error', "The server's log has the cause."),
-    );
+    status ??= refusalStatus(asRefusal(error, this.host));
     if (entry.stage !== 'chaos' || this.wire.abortedWith)
       entry.reason = entry.reason === '' ? status.message : `${entry.reason}: ${status.message}`;
     return status;

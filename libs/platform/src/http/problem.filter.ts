@@ -1,4 +1,4 @@
-import { describeFault, InputError, messageOf, Refusal, refusalResponse } from '@mockforge/core';
+import { asRefusal, describeFault, InputError, messageOf, Refusal, refusalResponse } from '@mockforge/core';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '../logging/logger.js';
@@ -45,8 +45,7 @@ export class ProblemFilter implements ExceptionFilter {
         `The body is over ${request.routeOptions.bodyLimit} bytes. Raise limits.max_document_bytes.`,
       );
     if (status < 500) return new Refusal('malformed_request', messageOf(error), { status });
-    this.logger.bug(error);
-    return new Refusal('internal_error', "The server's log has the cause.");
+    return asRefusal(error, this.logger);
   }
 }
 

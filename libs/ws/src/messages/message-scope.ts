@@ -1,8 +1,15 @@
-import { Body, Exchange, Lookup, MockRequest, type NameTree, type Random, type SafeRegex } from '@mockforge/core';
+import {
+  Body,
+  Exchange,
+  Lookup,
+  MockRequest,
+  type NameTree,
+  NO_CLIENT,
+  type Random,
+  type SafeRegex,
+} from '@mockforge/core';
 import type { ConnectionFacts } from '../conversation.js';
 import type { Message } from './frame.js';
-
-const NO_CLIENT = { gone: AbortSignal.abort() };
 
 const MEMBERS = new Map<string, (scope: MessageScope) => unknown>([
   ['message', ({ message }) => message?.text ?? ''],
