@@ -125,7 +125,7 @@ export class Follower {
     const settings = definitions.find((definition) => definition.kind === 'settings');
     if (!settings) return false;
     if (settings.value.recorder.enabled && this.runtime.config.role === 'http') await this.redis.recordings.prepare();
-    // An older admin publishes none of the settings that came after it.
+    // An older admin publishes none of the sections that came after it.
     const catalog = new Catalog({ ...mockSettingsOf(new Config(), {}), ...settings.value }, parts, new Report());
     catalog.restore(
       definitions.map((put) => ({ put })),

@@ -70,24 +70,17 @@ export async function loadRoleConfig(sources: ConfigSources, report: Report): Pr
       fix: 'Add --redis-url redis://host:6379.',
     });
   }
-  if (config.role === 'admin' && !config.admin.enabled) {
-    report.error({
-      place: placeOf(config.admin, 'enabled'),
-      message: 'The role admin is the admin API, so that cannot be off.',
-    });
-  }
-  if (config.role === 'ws' && config.websocket.enabled === false) {
-    report.error({
-      place: placeOf(config.websocket, 'enabled'),
-      message: 'The role ws is the WebSocket mock, so that cannot be off.',
-    });
-  }
-  if (config.role === 'grpc' && config.grpc.enabled === false) {
-    report.error({
-      place: placeOf(config.grpc, 'enabled'),
-      message: 'The role grpc is the gRPC mock, so that cannot be off.',
-    });
-  }
+  const jobs = [
+    ['admin', config.admin, 'the admin API'],
+    ['ws', config.websocket, 'the WebSocket mock'],
+    ['grpc', config.grpc, 'the gRPC mock'],
+  ] as const;
+  for (const [role, section, job] of jobs)
+    if (config.role === role && section.enabled === false)
+      report.error({
+        place: placeOf(section, 'enabled'),
+        message: `The role ${role} is ${job}, so that cannot be off.`,
+      });
   for (const setting of isReplica(config) ? settingsOf() : []) {
     const key = setting.keys.join('.');
     if (OF_THE_PROCESS.test(key) || jsonEquals(valueOf(config, setting), setting.defaultValue)) continue;

@@ -8,7 +8,7 @@ import {
   stringifyJson,
   TABLE_NAME,
 } from '@mockforge/core';
-import { RowImage } from './memory-row-store.js';
+import { RowImage } from './row-image.js';
 
 const FORMAT = 'mockforge-vbr';
 const VERSION = 1;

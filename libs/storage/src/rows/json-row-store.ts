@@ -6,7 +6,8 @@ import type { DataDirectory } from '../files/data-directory.js';
 import { lockDirectory } from '../sqlite/directory-lock.js';
 import { Batcher } from './batcher.js';
 import { readImage, writeImage } from './json-file-format.js';
-import { MemoryRowStore, RowImage } from './memory-row-store.js';
+import { MemoryRowStore } from './memory-row-store.js';
+import { RowImage } from './row-image.js';
 
 /** Serves rows from memory, and writes the whole file anew before it acknowledges a change. It is the file's only user. */
 export class JsonRowStore extends MemoryRowStore {

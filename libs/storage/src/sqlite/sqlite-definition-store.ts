@@ -13,7 +13,7 @@ import { storedValueOf } from '../definitions/stored-value.js';
 import { versionConflict } from '../definitions/version-conflict.js';
 import type { DataDirectory } from '../files/data-directory.js';
 import { Database, type Sql } from './database.js';
-import { DEFINITIONS } from './migrations.js';
+import { DEFINITIONS } from './definition-migrations.js';
 
 /** Each statement is a trip to the driver's thread, so an import goes in few. */
 const ROWS_PER_INSERT = 100;
