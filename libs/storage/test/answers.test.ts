@@ -47,9 +47,9 @@ describe.skipIf(!hasRedis)('RedisAnswerStore', () => {
   answerStoreContract(async () => (await openStores(redis.url)).answers);
 
   it('refuses a newer format untouched', async () => {
-    await redis.client.set('newer:format', '2');
+    await redis.client.set('newer:format', '3');
     const { answers } = await openStores(redis.url, { prefix: 'newer' });
-    await expect(answers.add('w', [['a', '1']], 9999)).rejects.toThrow('format 2');
+    await expect(answers.add('w', [['a', '1']], 9999)).rejects.toThrow('format 3');
     expect(await redis.client.keys('newer:*')).toEqual(['newer:format']);
   });
 });

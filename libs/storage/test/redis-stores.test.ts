@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { toJournalEntry } from '@mockforge/core';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { hasRedis } from '../../../test/support/redis.js';
 import { targetOf } from '../src/redis/redis-url.js';
@@ -75,9 +77,79 @@ describe.skipIf(!hasRedis)('Redis', () => {
     expect(await redis.client.hget(`${prefix}:journal`, 'bytes')).toBe('0');
   });
 
+  it('stores a burst of like exchanges in a fraction of their JSON', async () => {
+    const prefix = randomUUID();
+    const { journal } = await openStores(redis.url, { prefix });
+    for (const path of numberedPaths(0, 1000)) journal.observe(traffic('w', path));
+    const { entries } = await journal.read('w');
+    const stored = await redis.client.lrange(`${prefix}:journal/"w"`, 0, -1);
+    expect(entries).toHaveLength(1000);
+    expect(stored.join('').length).toBeLessThan(JSON.stringify(entries).length / 5);
+  });
+
+  it('takes over a journal of format 1, and goes on with it', async () => {
+    const prefix = randomUUID();
+    const texts = numberedPaths(0, 5).map((path) => JSON.stringify(toJournalEntry(traffic('w', path), path, 99)));
+    const bytes = texts.join('').length;
+    await redis.client
+      .multi()
+      .set(`${prefix}:format`, '1')
+      .rpush(`${prefix}:journal/"w"`, ...texts)
+      .hset(`${prefix}:journal`, { sequence: 105, bytes })
+      .hset(`${prefix}:journal-lasts`, '"w"', 105)
+      .zadd(`${prefix}:journal-sizes`, bytes, '"w"')
+      .exec();
+    const { journal, feed } = await openStores(redis.url, { prefix, limits: () => limitsWith({ max_entries: 8 }) });
+    expect((await feed.load()).definitions).toEqual([]);
+    expect(await journal.read('w')).toEqual({
+      entries: texts.map((text) => JSON.parse(text)),
+      cursor: 105,
+      truncated: false,
+    });
+    expect(await redis.client.get(`${prefix}:format`)).toBe('2');
+    for (const path of numberedPaths(5, 10)) journal.observe(traffic('w', path));
+    expect(pathsOf(await journal.read('w'))).toEqual(numberedPaths(2, 10));
+    expect(pathsOf(await journal.read('w', 104))).toEqual(numberedPaths(4, 10));
+  });
+
+  it('keeps its counts true to the lists, over any bursts and caps', async () => {
+    const burst = fc.tuple(fc.constantFrom('a', 'b'), fc.integer({ min: 1, max: 200 }), fc.constantFrom(0, 50, 3000));
+    const caps = fc.record({
+      max_entries: fc.integer({ min: 1, max: 400 }),
+      max_bytes: fc.integer({ min: 20_000, max: 900_000 }),
+      max_total_bytes: fc.integer({ min: 20_000, max: 900_000 }),
+    });
+    const property = fc.asyncProperty(caps, fc.array(burst, { minLength: 1 }), async (limits, bursts) => {
+      const prefix = randomUUID();
+      const { journal } = await openStores(redis.url, { prefix, limits: () => limitsWith(limits) });
+      const sent = { a: 0, b: 0 };
+      for (const [workspace, count, bodyBytes] of bursts) {
+        for (const path of numberedPaths(sent[workspace], (sent[workspace] += count)))
+          journal.observe(traffic(workspace, path, 'x'.repeat(bodyBytes)));
+        const page = await journal.read(workspace);
+        const kept = page.entries.length;
+        const keptPaths = new Set(pathsOf(page)).add(`/${sent[workspace] - 1}`);
+        expect(pathsOf(page)).toEqual(numberedPaths(0, sent[workspace]).filter((path) => keptPaths.has(path)));
+        expect([kept <= limits.max_entries, page.truncated]).toEqual([true, kept < sent[workspace]]);
+        const elements = await redis.client.lrange(`${prefix}:journal/"${workspace}"`, 0, -1);
+        const measures = elements.map((text) => (text[0] === '[' ? JSON.parse(text) : [1, text.length]));
+        const [entries, bytes] = [0, 1].map((at) => measures.reduce((sum, measure) => sum + measure[at], 0));
+        const surplus = Number(await redis.client.hget(`${prefix}:journal-surpluses`, `"${workspace}"`));
+        expect(elements.length + surplus).toBe(entries);
+        expect(entries - measures[0][0]).toBeLessThan(limits.max_entries);
+        expect(Number(await redis.client.zscore(`${prefix}:journal-sizes`, `"${workspace}"`))).toBe(bytes);
+        expect(bytes).toBeLessThanOrEqual(limits.max_bytes);
+        expect(Number(await redis.client.hget(`${prefix}:journal`, 'bytes'))).toBeLessThanOrEqual(
+          limits.max_total_bytes,
+        );
+      }
+    });
+    await fc.assert(property, { numRuns: 30 });
+  });
+
   it('refuses every operation on a newer format, and changes nothing', async () => {
     const prefix = randomUUID();
-    await redis.client.set(`${prefix}:format`, '2');
+    await redis.client.set(`${prefix}:format`, '3');
     const { feed, journal, liveState } = await openStores(redis.url, { prefix });
     journal.observe(traffic('w', '/'));
     const results = await Promise.allSettled([
@@ -88,7 +160,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     ]);
     for (const result of results)
       expect(result).toMatchObject({
-        reason: { code: 'unavailable', message: expect.stringMatching(/format 2.*Upgrade/) },
+        reason: { code: 'unavailable', message: expect.stringMatching(/format 3.*Upgrade/) },
       });
     expect(await redis.client.keys(`${prefix}:*`)).toEqual([`${prefix}:format`]);
   });

@@ -15,6 +15,10 @@ export class Ring {
     return this.#slots.length - this.#start;
   }
 
+  get oldest(): KeptTraffic | undefined {
+    return this.#slots[this.#start];
+  }
+
   push(kept: KeptTraffic): void {
     this.#slots.push(kept);
     this.bytes += kept.bytes;

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { codeOf, messageOf, Refusal } from '@mockforge/core';
 import type { Redis } from 'ioredis';
 import type { RedisTarget } from './redis-url.js';
-import { FORMAT, OTHER_FORMAT, type Script } from './script.js';
+import { FIRST_FORMAT, FORMAT, OTHER_FORMAT, type Script } from './script.js';
 import { Watchdog } from './watchdog.js';
 
 const RECONNECT_DELAY_MS = 200;
@@ -67,7 +67,7 @@ export class Connection {
       for (const name of names) transaction.hgetall(`${this.prefix}:${name}`);
       const results = (await transaction.exec()) ?? [];
       const format = (results[0]?.[1] ?? String(FORMAT)) as string;
-      if (format !== String(FORMAT)) throw new Error(`${OTHER_FORMAT} ${format}`);
+      if (format !== String(FORMAT) && format !== String(FIRST_FORMAT)) throw new Error(`${OTHER_FORMAT} ${format}`);
       const failure = results.find(([error]) => error)?.[0];
       if (failure) throw failure;
       return results.slice(1).map(([, hash]) => hash);

@@ -1,16 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import {
-  type Journal,
-  type JournalConfig,
-  type JournalEntry,
-  type JournalPage,
-  Mutex,
-  type Traffic,
-} from '@mockforge/core';
+import { type Journal, type JournalConfig, type JournalPage, Mutex, type Traffic } from '@mockforge/core';
 import { capsOf } from '../journal/caps.js';
 import { Rings } from '../journal/rings.js';
 import type { Argument, Connection } from './connection.js';
 import { BATCH_ENTRIES, batchesOf } from './journal-batches.js';
+import { entriesOf } from './journal-bundle.js';
 import { APPEND, CLEAR, CURSOR, READ } from './journal-scripts.js';
 import { quoted } from './script.js';
 
@@ -69,8 +63,11 @@ export class RedisJournal implements Journal {
   async read(workspace: string, after = 0): Promise<JournalPage> {
     await this.flush();
     const args = [...this.#caps, quoted(workspace), after];
-    const [cursor, truncated, texts] = await this.connection.run<[number, 0 | 1, string[]]>(READ, args);
-    return { entries: texts.map((text) => JSON.parse(text) as JournalEntry), cursor, truncated: truncated === 1 };
+    const [cursor, truncated, count, elements] = await this.connection.run<[number, 0 | 1, number, string[]]>(
+      READ,
+      args,
+    );
+    return { entries: elements.flatMap(entriesOf).slice(-count), cursor, truncated: truncated === 1 };
   }
 
   async cursor(workspace: string): Promise<number> {

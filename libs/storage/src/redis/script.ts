@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 
 /** Of the keys under one prefix. */
-export const FORMAT = 1;
+export const FORMAT = 2;
+/** It had no bundles in the journal. Its data is valid as it stands, so only the number has to change. */
+export const FIRST_FORMAT = 1;
 export const OTHER_FORMAT = 'OTHERFORMAT';
 
 export interface Script {
@@ -13,7 +15,7 @@ export interface Script {
 const PREAMBLE = `
 local prefix = ARGV[1]
 local format = redis.call('GET', prefix .. 'format')
-if not format then
+if not format or format == '${FIRST_FORMAT}' then
   redis.call('SET', prefix .. 'format', '${FORMAT}')
 elseif format ~= '${FORMAT}' then
   return redis.error_reply('${OTHER_FORMAT} ' .. format)

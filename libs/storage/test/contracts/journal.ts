@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { type Journal, type JournalConfig, toJournalEntry } from '@mockforge/core';
+import { Body, type Journal, type JournalConfig, MockRequest, toJournalEntry } from '@mockforge/core';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { AWKWARD_NAMES, limitsWith, numberedPaths, pathsOf, traffic } from '../support/samples.js';
@@ -31,6 +31,34 @@ export function journalContract(openWith: (limits: () => JournalConfig) => Journ
       expect(page.entries).toEqual(all.map((one) => toJournalEntry(one, expect.any(String), 16)));
       expect(new Set(page.entries.map(({ id }) => id)).size).toBe(all.length);
       expect(await journal.read('w')).toEqual({ ...page, truncated: false });
+    });
+
+    it('gives back any run of exchanges, however alike or unlike', async () => {
+      const text = fc.oneof(fc.constantFrom('', 'a', 'null'), fc.string({ unit: 'binary' }));
+      const headers = fc.array(fc.tuple(text, text), { maxLength: 3 }).map((pairs) => pairs.flat());
+      const bytes = fc.uint8Array({ maxLength: 20 }).map((all) => Buffer.from(all));
+      const exchange = fc.record({
+        request: fc
+          .tuple(text, text, headers, bytes)
+          .map(
+            ([path, search, sent, body]) =>
+              new MockRequest('http', 'w', 'PUT', path, search, sent, new Body(body, undefined)),
+          ),
+        response: fc.record({ status: fc.nat(599), headers, body: fc.oneof(text, bytes, fc.constant(undefined)) }),
+        reason: text,
+        warnings: fc.option(fc.array(text, { maxLength: 2 }), { nil: undefined }),
+        ws: fc.constantFrom(undefined, { connection: 'c' }, { connection: 'c', binary: true as const }),
+        grpc: fc.constantFrom(undefined, { call: 'c' }),
+        durationMs: fc.constantFrom(0, 0.5),
+      });
+      const property = fc.asyncProperty(fc.array(exchange, { maxLength: 150, size: 'max' }), async (parts) => {
+        const journal = await open({ max_body_bytes: 16 });
+        const all = parts.map((part) => ({ ...traffic('w', '/'), ...part }));
+        all.forEach((one) => journal.observe(one));
+        const { entries } = await journal.read('w');
+        expect(entries).toEqual(all.map((one) => toJournalEntry(one, expect.any(String), 16)));
+      });
+      await fc.assert(property, { numRuns: 20 });
     });
 
     it('keeps awkward workspaces apart', async () => {
