@@ -35,7 +35,7 @@ export class KeptTraffic {
   /** An estimate. */
   readonly bytes: number;
   #content: Traffic | Pack | JournalEntry;
-  #placeInPack = 0;
+  #placeInPack = -1;
 
   constructor(
     traffic: Traffic,
@@ -80,7 +80,8 @@ export class KeptTraffic {
 
   /** It will not be read. */
   discard(): void {
-    if (this.#content instanceof Pack) this.#content.release();
+    // The place is at hand, where the content has long left the processor's cache.
+    if (this.#placeInPack >= 0 && this.#content instanceof Pack) this.#content.release();
   }
 
   #format(traffic: Traffic): JournalEntry {
