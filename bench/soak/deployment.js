@@ -1,6 +1,8 @@
 // Redis, the admin and two replicas of each protocol, on ports that they keep when they are killed and started again.
+import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { promisify } from 'node:util';
 import { freePort, here, launch, redisServer, scratch, until } from '../harness.js';
 import { PETS } from '../workload.js';
 
@@ -14,6 +16,7 @@ const CONFIG = {
 
 async function member(name, port, start) {
   const part = { name, port, process: await start() };
+  part.memoryMb = () => part.process.residentMb();
   part.kill = () => part.process.stop();
   part.revive = async () => void (part.process = await start());
   return part;
@@ -23,6 +26,11 @@ export async function deploy() {
   writeFileSync(path.join(scratch, 'soak.json'), JSON.stringify(CONFIG));
   const redisPort = await freePort();
   const redis = await member('redis', redisPort, () => redisServer(redisPort));
+  // Its resident memory mostly tells how long the file was that it last replayed.
+  redis.memoryMb = async () => {
+    const { stdout } = await promisify(execFile)('redis-cli', ['-p', redisPort, 'info', 'memory']);
+    return /used_memory:(\d+)/.exec(stdout)[1] / 2 ** 20;
+  };
 
   async function serve(name, role) {
     const adminPort = await freePort();

@@ -1,4 +1,5 @@
-// npm run soak -- [--minutes 20]: mixed traffic over a split deployment on loopback, while its parts are killed in turn.
+// npm run soak -- [--minutes 20] [--replicas-only]: mixed traffic over a split deployment on loopback, while its parts
+// are killed in turn.
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { median } from '../harness.js';
@@ -14,7 +15,10 @@ const RECOVERY_MS = 5000;
 const MAX_GROWTH = 1.1;
 const MAX_MINUTES = 240;
 
-const minutes = Number(parseArgs({ options: { minutes: { type: 'string', default: '20' } } }).values.minutes);
+const { values: flags } = parseArgs({
+  options: { minutes: { type: 'string', default: '20' }, 'replicas-only': { type: 'boolean' } },
+});
+const minutes = Number(flags.minutes);
 if (!(minutes >= 1 && minutes <= MAX_MINUTES)) {
   console.error(`--minutes must be from 1 to ${MAX_MINUTES}.`);
   process.exit(2);
@@ -47,7 +51,7 @@ async function repeat(step, pauseMs) {
 
 /** The second replica of each pair is spared, so that a leak has the whole run in which to show. */
 async function killInTurn() {
-  const victims = [http[0], admin, redis, ws[0], grpc[0]];
+  const victims = [http[0], ...(flags['replicas-only'] ? [] : [admin, redis]), ws[0], grpc[0]];
   for (await setTimeout(KILL_PAUSE_MS); running(); await setTimeout(KILL_PAUSE_MS)) {
     const victim = victims[counts.kills++ % victims.length];
     forgivenUntil = Infinity;
@@ -64,8 +68,15 @@ async function killInTurn() {
 const watched = [http[1], ws[1], grpc[1], admin, redis].map((part) => ({ part, samples: [] }));
 async function sampleMemory() {
   for (; running(); await setTimeout(1000))
-    if (performance.now() > forgivenUntil)
-      for (const { part, samples } of watched) samples.push(part.process.residentMb());
+    for (const { part, samples } of watched) {
+      if (performance.now() <= forgivenUntil) break;
+      try {
+        samples.push(await part.memoryMb());
+      } catch (error) {
+        // Unless it was killed while it was being asked.
+        if (performance.now() > forgivenUntil) throw error;
+      }
+    }
 }
 
 await Promise.all([
