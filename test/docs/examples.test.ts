@@ -1,53 +1,17 @@
 // Runs the manual's examples, against the demo where they call a server. Nothing here reaches another host.
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { transform } from 'esbuild';
 import { load } from 'js-yaml';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { proto3 } from '../grpc/support.js';
 import { hasProgram } from '../support/programs.js';
-import { answering, CLI, folderWith, ROOT, run, serve } from '../support/server.js';
+import { answering, CLI, run, serve } from '../support/server.js';
 import { blocksOf, PAGES } from './markdown.js';
+import { CHAIN, project, specWith } from './project.js';
 
-const [CHAIN] = blocksOf('docs/chains.md', 'yaml');
 const [MACHINE] = blocksOf('docs/state-machines.md', 'yaml');
-const specWith = (paths) => ({
-  openapi: '3.0.3',
-  info: { title: 'Docs', version: '1' },
-  servers: [{ url: 'http://127.0.0.1:1' }],
-  paths,
-});
-const user = { type: 'object', properties: { id: { type: 'integer' }, name: { type: 'string' } } };
-
-/** The reader's own files, as the examples name them. */
-const FILES = {
-  'api.yaml': specWith({
-    '/users/{id}': {
-      get: { operationId: 'getUser', tags: ['Accounts', 'Payments'], responses: answering({ schema: user }) },
-    },
-    '/users/create': { post: { responses: answering({ schema: user }) } },
-    '/users': { get: { operationId: 'searchUsers', responses: answering({ schema: { type: 'array', items: user } }) } },
-  }),
-  'openapi.yaml': specWith({}),
-  'profile.yaml': CHAIN,
-  'seed.yaml': blocksOf('docs/vbr-data.md', 'yaml')[0].replaceAll('id: 1', 'id: 9'),
-  'chat.jsonl': blocksOf('docs/websocket.md', 'jsonl')[0],
-  'prices.jsonl': blocksOf('docs/websocket.md', 'jsonl')[0],
-  'customer.schema.json': user,
-  'knowledge/products.csv': 'sku,name,price,category\nTENT-7,Ridge tent,249.50,camping\n',
-  'orders.proto': proto3('message Order {}', 'orders'),
-  'types.proto': proto3('message Money {}', 'types'),
-};
-
-function project(files = {}) {
-  const cwd = folderWith({ ...FILES, ...files });
-  cpSync(path.join(ROOT, 'config'), path.join(cwd, 'config'), { recursive: true });
-  mkdirSync(path.join(cwd, 'node_modules'));
-  symlinkSync(ROOT, path.join(cwd, 'node_modules/mockforge-ts'));
-  return cwd;
-}
 
 const asConfig = (config, files = {}) => [['validate', '--spec', 'api.yaml'], { 'mockforge.yaml': config, ...files }];
 const asEndpoint = (endpoint) => asConfig({ websocket: { endpoints: [{ path: '/it', ...endpoint }] } });

@@ -29,6 +29,7 @@ export const CONFIG = {
 const GREETING = { path: '/greeting', response: { body: '{{vars.name}} {{secrets.pin}} {{now}}' } };
 const GREETED = 'Zoë 1234-5678 2030-01-02T03:04:05.000Z';
 const ROW = '{"id":1,"text":"één","big":9007199254740993}';
+const BURST = Array.from({ length: 30 }, (_, at) => `/burst/${at}`);
 const PROXIED = '/elsewhere/*';
 const ANSWER = { vessel: 'Zoë of the Isles' };
 
@@ -105,6 +106,20 @@ export const FEATURES = {
     async check({ admin, mock }) {
       expect((await admin('GET /api/requests?path=/turns')).json.data).toMatchObject([{ response: { body: 'first' } }]);
       expect([(await mock('GET /turns')).text, (await mock('GET /doors/7')).text]).toEqual(['second', 'open']);
+    },
+  },
+  burst: {
+    live: true,
+    async write({ admin, mock }) {
+      await admin('POST /api/stubs', { path: '/burst/{n}', response: { body: 'één' } });
+      // Redis bundles entries that come together.
+      await Promise.all(BURST.map((target) => mock(`GET ${target}`)));
+    },
+    async check({ admin }) {
+      const { data } = (await admin('GET /api/requests?path=/burst/*&limit=100')).json;
+      expect(data.map(({ request, response }) => [request.path, response.body]).sort()).toEqual(
+        BURST.map((target) => [target, 'één']).sort(),
+      );
     },
   },
   rows: {
