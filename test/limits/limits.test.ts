@@ -9,6 +9,7 @@ import { FILES } from './trials/files.js';
 import { HTTP } from './trials/http.js';
 import { OUTBOUND } from './trials/outbound.js';
 import { PLUGINS } from './trials/plugins.js';
+import { QUEUES } from './trials/queues.js';
 import { STREAMS } from './trials/streams.js';
 import { TEMPLATES } from './trials/templates.js';
 import { VBR } from './trials/vbr.js';
@@ -29,6 +30,7 @@ const TRIALS = {
   ...CHAINS,
   ...PLUGINS,
   ...AI,
+  ...QUEUES,
 };
 const ALL = process.env.npm_lifecycle_event === 'limits';
 const MAX_RESIDENT_BYTES = 1.5 * 1024 ** 3;

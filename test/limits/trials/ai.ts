@@ -1,3 +1,4 @@
+import { Config } from '@mockforge/core';
 import { vi } from 'vitest';
 import { fakeModel, sourcesIn } from '../../support/models.js';
 import { run } from '../../support/server.js';
@@ -82,6 +83,15 @@ export const AI = {
       const atOnce = model.calls.length;
       open();
       return `${atOnce} at once; ${(await Promise.all(answers)).map(told).join()}`;
+    },
+  },
+  'Calls that wait for a turn': {
+    config: withModel({}, () => new Promise(() => undefined)),
+    gives: /^generated .*# calls are waiting/,
+    async go(past, rig) {
+      await groundedStub(rig);
+      const { max_concurrent_calls: running } = new Config().llm;
+      return told(await Promise.any(times(running + past, (at) => rig.mock(`GET /it/${at}`))));
     },
   },
   'A call to a model, with its wait and retries': {

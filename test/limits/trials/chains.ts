@@ -18,6 +18,14 @@ const failingScript = (gives, script) => ({
 });
 const logsOf = async (rig, script) => (await scripted(rig, script)).json.links[0].logs;
 
+/** A chain whose responses hold at least so many bytes, and are each short enough to be stored whole. */
+async function createLargeChain({ admin, stub }, bytes) {
+  const body = text(100_000);
+  await stub({ response: { body } });
+  const links = times(Math.ceil(bytes / body.length), (at) => link(at, { url: '/it' }));
+  await admin('POST /api/chains', chainOf({ config: { enabled: true, maxChainLength: links.length }, links }));
+}
+
 export const CHAINS = {
   "A chain's definition": refusedChain((past) => ({ description: text(past) })),
   'Links of a chain': refusedChain((past) => ({ links: times(past, link) })),
@@ -54,6 +62,18 @@ export const CHAINS = {
     },
   },
   "A script's run": { slow: true, ...failingScript(/^failed .*# ms/, () => 'for (;;);') },
+  'Scripts at one time': {
+    slow: true,
+    gives: /^# at once$/,
+    async go(past, rig) {
+      const script =
+        'const start = Date.now(); while (Date.now() < start + 3000); console.log(`[${start},${Date.now()}]`);';
+      const spans = (await Promise.all(times(past, () => logsOf(rig, script)))).map(([{ message }]) =>
+        JSON.parse(message),
+      );
+      return `${Math.max(...spans.map(([at]) => spans.filter(([start, end]) => start <= at && at < end).length))} at once`;
+    },
+  },
   "A script's memory": failingScript(/^failed .*memory/, (past) => `new Uint8Array(${past}).fill(1);`),
   "A script's log lines": {
     gives: /^# lines$/,
@@ -86,6 +106,32 @@ export const CHAINS = {
       const { id } = (await admin('POST /api/chains/it/execute')).json;
       const [{ response }] = (await admin(`GET /api/chains/it/runs/${id}`)).json.links;
       return `${response.body.length} ${response.body_truncated}`;
+    },
+  },
+  'Values of a stored run': {
+    slow: true,
+    gives: /^some whole, some cut, within #$/,
+    async go(past, rig) {
+      await createLargeChain(rig, past);
+      const { id } = (await rig.admin('POST /api/chains/it/execute')).json;
+      const { links } = (await rig.admin(`GET /api/chains/it/runs/${id}`)).json;
+      const cut = links.filter(({ response }) => response.body_truncated).length;
+      const kept = links.reduce((sum, { response }) => sum + response.body.length, 0);
+      return `${cut < links.length ? 'some' : 'none'} whole, ${cut > 0 ? 'some' : 'none'} cut, within ${Math.max(kept, past - 1)}`;
+    },
+  },
+  'Stored runs of all chains': {
+    config: {},
+    slow: true,
+    gives: /^the first 404, the last 200$/,
+    async go(past, rig) {
+      const runBytes = 3_500_000;
+      await createLargeChain(rig, runBytes);
+      const ids = [];
+      // No more than the runs that one chain keeps.
+      while (ids.length * runBytes < past) ids.push((await rig.admin('POST /api/chains/it/execute')).json.id);
+      const statusOf = async (id) => (await rig.admin(`GET /api/chains/it/runs/${id}`)).status;
+      return `the first ${await statusOf(ids[0])}, the last ${await statusOf(ids.at(-1))}`;
     },
   },
 };
