@@ -1,10 +1,12 @@
 import type { JournalEntry, JournalMessage } from '@mockforge/core';
 
-/** A field or a header's name or value, in the order of `cellsOf`. What is absent is `null`. */
+/** A field or a header's name or value, in the order of `cellsOf`. What is absent is written as `null`. */
 type Cell = unknown;
 /** The places and the values, in turn, of the cells that differ from those of the entry before. */
 type Changes = Cell[];
 type Stored = JournalEntry | [count: number, bytes: number, rows: Changes[]];
+
+const FIRST_MESSAGE_CELL = 14;
 
 function cellsOf(entry: JournalEntry): Cell[] {
   const { request, response } = entry;
@@ -24,18 +26,29 @@ function addMessage(cells: Cell[], { body, body_encoding, body_truncated, body_b
   for (const text of headers) cells.push(text);
 }
 
+/** With no spreads, which would take most of the time of reading a journal. */
 function entryOf(cells: readonly Cell[]): JournalEntry {
-  let at = 0;
-  const next = (): Cell => cells[at++] ?? undefined;
-  const message = (): object => {
-    const body = { body: next(), body_encoding: next(), body_truncated: next(), body_bytes: next() };
-    return { headers: Array.from({ length: next() as number }, next), ...body };
+  // prettier-ignore
+  const [
+    id, protocol, workspace, started_at_ms, duration_ms, stage, reason, warnings, ws, grpc, method, path, search, status,
+  ] = cells;
+  let at = FIRST_MESSAGE_CELL;
+  const next = (): Cell => cells[at++];
+  const withMessage = (message: Record<string, Cell>): object => {
+    message.body = next();
+    message.body_encoding = next();
+    message.body_truncated = next();
+    message.body_bytes = next();
+    const count = next() as number;
+    message.headers = cells.slice(at, (at += count));
+    return message;
   };
-  const start = { id: next(), protocol: next(), workspace: next(), started_at_ms: next(), duration_ms: next() };
-  const outcome = { stage: next(), reason: next(), warnings: next(), ws: next(), grpc: next() };
-  const line = { method: next(), path: next(), search: next() };
-  const response = { status: next(), ...message() };
-  return { ...start, ...outcome, request: { ...line, ...message() }, response } as JournalEntry;
+  const response = withMessage({ status });
+  const request = withMessage({ method, path, search });
+  // prettier-ignore
+  return {
+    id, protocol, workspace, started_at_ms, duration_ms, stage, reason, warnings, ws, grpc, request, response,
+  } as JournalEntry;
 }
 
 /**
@@ -77,7 +90,7 @@ export function entriesOf(element: string): JournalEntry[] {
   if (!Array.isArray(stored)) return [stored];
   const cells: Cell[] = [];
   return stored[2].map((changes) => {
-    for (let at = 0; at < changes.length; at += 2) cells[changes[at] as number] = changes[at + 1];
+    for (let at = 0; at < changes.length; at += 2) cells[changes[at] as number] = changes[at + 1] ?? undefined;
     return entryOf(cells);
   });
 }
