@@ -9,16 +9,16 @@ export interface Outcome {
 }
 
 /** What each method of a path does. */
-export type Methods = Readonly<Record<string, () => Promise<Outcome>>>;
+export type Methods<Handler> = Readonly<Record<string, Handler>>;
 
 export const ok = (value: unknown): Outcome => ({ status: 200, value });
 export const created = (value: unknown): Outcome => ({ status: 201, value });
 export const done = (): Outcome => ({ status: 204 });
 
 /** @throws Refusal when the path does not take the method. */
-export function dispatch(method: string, methods: Methods): Promise<Outcome> {
+export function handlerOf<Handler>(method: string, methods: Methods<Handler> = {}): Handler {
   const name = method === 'HEAD' ? 'GET' : method;
-  if (Object.hasOwn(methods, name)) return (methods[name] as Methods[string])();
+  if (Object.hasOwn(methods, name)) return methods[name] as Handler;
   const allowed = Object.keys(methods).join(', ');
   if (allowed === '')
     throw new Refusal('not_found', 'There is no such route under /vbr-api. GET /vbr-api lists the entities.');
@@ -51,33 +51,46 @@ export function bodyOf({ body }: MockRequest): JsonObject {
   throw new Refusal('invalid_input', `The body must be a JSON object, not ${quote(value)}.`);
 }
 
-function methodsAt(database: Database, request: MockRequest, segments: readonly string[]): Methods {
-  const [entity = '', id = '', relation = '', other = ''] = segments;
-  const query = (): VbrQuery => queryOf([...request.rawQuery.keys()].map((name) => [name, request.query(name)]));
-  const update = (): Promise<Outcome> => database.update(entity, id, bodyOf(request)).then(ok);
-  const link = (): Promise<Outcome> => database.link(entity, id, relation, other).then(done);
-  const byLength: Methods[] = [
-    { GET: () => database.inspect().then(({ entities }) => ok({ data: entities, total: entities.length })) },
-    {
-      GET: () => database.list(entity, query()).then(ok),
-      POST: () => database.create(entity, bodyOf(request)).then(created),
-    },
-    {
-      GET: () => database.get(entity, id).then(ok),
-      PUT: update,
-      PATCH: update,
-      DELETE: () => database.delete(entity, id, { cascade: request.query('cascade')[0] === 'true' }).then(done),
-    },
-    {
-      GET: () => database.related(entity, id, relation, query()).then(ok),
-      POST: () => database.createRelated(entity, id, relation, bodyOf(request)).then(created),
-    },
-    { PUT: link, POST: link, DELETE: () => database.unlink(entity, id, relation, other).then(done) },
-  ];
-  return byLength[segments.length] ?? {};
-}
+type RowHandler = (database: Database, segments: readonly string[], request: MockRequest) => Promise<Outcome>;
+
+const queryIn = (request: MockRequest): VbrQuery =>
+  queryOf([...request.rawQuery.keys()].map((name) => [name, request.query(name)]));
+
+const update: RowHandler = (database, [entity = '', id = ''], request) =>
+  database.update(entity, id, bodyOf(request)).then(ok);
+
+const link: RowHandler = (database, [entity = '', id = '', relation = '', other = '']) =>
+  database.link(entity, id, relation, other).then(done);
+
+/** By the number of segments in `{entity}/{id}/{relation}/{other}`. */
+const ROUTES: readonly Methods<RowHandler>[] = [
+  { GET: (database) => database.inspect().then(({ entities }) => ok({ data: entities, total: entities.length })) },
+  {
+    GET: (database, [entity = ''], request) => database.list(entity, queryIn(request)).then(ok),
+    POST: (database, [entity = ''], request) => database.create(entity, bodyOf(request)).then(created),
+  },
+  {
+    GET: (database, [entity = '', id = '']) => database.get(entity, id).then(ok),
+    PUT: update,
+    PATCH: update,
+    DELETE: (database, [entity = '', id = ''], request) =>
+      database.delete(entity, id, { cascade: request.query('cascade')[0] === 'true' }).then(done),
+  },
+  {
+    GET: (database, [entity = '', id = '', relation = ''], request) =>
+      database.related(entity, id, relation, queryIn(request)).then(ok),
+    POST: (database, [entity = '', id = '', relation = ''], request) =>
+      database.createRelated(entity, id, relation, bodyOf(request)).then(created),
+  },
+  {
+    PUT: link,
+    POST: link,
+    DELETE: (database, [entity = '', id = '', relation = '', other = '']) =>
+      database.unlink(entity, id, relation, other).then(done),
+  },
+];
 
 /** The rows under `/vbr-api`. `segments` are those after it. */
 export function serveRows(database: Database, request: MockRequest, segments: readonly string[]): Promise<Outcome> {
-  return dispatch(request.method, methodsAt(database, request, segments));
+  return handlerOf(request.method, ROUTES[segments.length])(database, segments, request);
 }

@@ -1,6 +1,6 @@
 import { type JsonObject, Refusal, type RefusalCode, type Topic } from '@mockforge/core';
 import type { Database } from '../database.js';
-import { created, dispatch, done, type Methods, ok, type Outcome } from './generic-api.js';
+import { created, done, handlerOf, type Methods, ok, type Outcome } from './generic-api.js';
 
 /** A request for `/vbr-api/snapshots` or `/vbr-api/reset`, as plain data. */
 export interface ManagementCall {
@@ -31,11 +31,13 @@ export function snapshotFacts({ name, description }: JsonObject): Pick<Managemen
   };
 }
 
-function methodsAt(database: Database, { segments, name, description }: ManagementCall): Methods {
+type Actions = Methods<() => Promise<Outcome>>;
+
+function methodsAt(database: Database, { segments, name, description }: ManagementCall): Actions {
   const [area, subject = '', verb] = segments;
   if (area === 'reset' && segments.length <= 2)
     return { POST: () => (segments.length === 1 ? database.reset() : database.clearEntity(subject)).then(done) };
-  const byLength: Methods[] = [
+  const byLength: Actions[] = [
     {},
     {
       GET: () => database.listSnapshots().then((data) => ok({ data, total: data.length })),
@@ -48,7 +50,7 @@ function methodsAt(database: Database, { segments, name, description }: Manageme
 }
 
 export const manage = (database: Database, call: ManagementCall): Promise<Outcome> =>
-  dispatch(call.method, methodsAt(database, call));
+  handlerOf(call.method, methodsAt(database, call))();
 
 export function asReply(error: unknown): ManagementReply {
   if (!(error instanceof Refusal)) throw error;
