@@ -1,4 +1,4 @@
-const MIB = 1024 * 1024;
+import { MIB } from '@mockforge/core';
 
 /** What keeps a chain and its runs small. `docs/limits.md` mirrors this list. */
 export const CHAIN_LIMITS = {

@@ -3,7 +3,7 @@ import { listReaderOf } from './document/list-reader.js';
 import type { Operation } from './inference/operations.js';
 import type { Entity } from './model/entity.js';
 import { typesOf } from './model/fields.js';
-import { type Model, relationsOf } from './model/model.js';
+import { type Model, otherSideOf, relationsOf } from './model/model.js';
 import { Filler } from './values/filler.js';
 
 function describeEntity(entity: Entity, { tools }: Model, rows: number): VbrEntity {
@@ -18,10 +18,7 @@ function describeEntity(entity: Entity, { tools }: Model, rows: number): VbrEnti
     relations: relationsOf(entity).map((relation) => ({
       name: relation.name,
       kind: relation.kind,
-      entity:
-        relation.kind === 'links'
-          ? relation.link.other.parent.name
-          : relation.relationship[relation.kind === 'parent' ? 'parent' : 'child'].name,
+      entity: otherSideOf(relation).name,
     })),
     ttl_seconds: ttlMs === undefined ? undefined : ttlMs / 1000,
     spec,

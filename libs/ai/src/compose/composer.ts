@@ -1,7 +1,6 @@
 import { type AiSettings, type Json, type JsonObject, parseJson, stringifyJson, tryParseJson } from '@mockforge/core';
 import { Facts } from '@mockforge/data';
-import type { Asker, Desk } from '../desk/desk.js';
-import { orWarn } from '../desk/local-desk.js';
+import { type Asker, type Desk, orWarn } from '../desk/desk.js';
 import { ModelFailure } from '../providers/provider.js';
 import type { Passage } from '../retrieval/passage.js';
 import { digestOf } from './digest.js';

@@ -1,5 +1,5 @@
-import { DEFAULT_WORKSPACE, type Workspace } from '@mockforge/core';
-import type { ChatMessage, Completion } from '../providers/provider.js';
+import { DEFAULT_WORKSPACE, Refusal, type Workspace } from '@mockforge/core';
+import { type ChatMessage, type Completion, ModelFailure } from '../providers/provider.js';
 import type { Passage } from '../retrieval/passage.js';
 import type { Search } from '../retrieval/ranking.js';
 
@@ -36,6 +36,15 @@ export interface Desk {
   /** Gives the answer that the key has now, which is an earlier one if there was any. */
   remember(asker: Asker, answer: { key: string; text: string }): Promise<{ text: string }>;
 }
+
+/** Gives `fallback` for a failure that a user should hear of, and notes it. */
+export const orWarn =
+  <T>(warnings: string[], what: string, fallback: T) =>
+  (error: unknown): T => {
+    if (!(error instanceof ModelFailure || error instanceof Refusal)) throw error;
+    warnings.push(`${what} ${error.message}`.trim());
+    return fallback;
+  };
 
 /** One call of a `Desk`, on its way from a replica to the admin. */
 export type DeskCall = {

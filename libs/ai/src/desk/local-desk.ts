@@ -5,7 +5,6 @@ import {
   parseJson,
   type JsonObject,
   type RecordingStore,
-  Refusal,
 } from '@mockforge/core';
 import type { ApiDocument } from '@mockforge/openapi';
 import type { OutboundClient } from '@mockforge/outbound';
@@ -17,7 +16,7 @@ import { Embedder } from '../retrieval/embedder.js';
 import { Library } from '../retrieval/library.js';
 import type { Passage } from '../retrieval/passage.js';
 import { type Nearness, rank, type Search } from '../retrieval/ranking.js';
-import { type Asker, type Desk, ownersFor, type Prompt } from './desk.js';
+import { type Asker, type Desk, orWarn, ownersFor, type Prompt } from './desk.js';
 
 /** What a desk works with. What can change at a reload is asked for each time. */
 export interface DeskParts {
@@ -34,15 +33,6 @@ export interface DeskParts {
   /** Those whose answers are still of use. Unset, all. */
   owners?(): string[];
 }
-
-/** Gives `fallback` for a failure that a user should hear of, and notes it. */
-export const orWarn =
-  <T>(warnings: string[], what: string, fallback: T) =>
-  (error: unknown): T => {
-    if (!(error instanceof ModelFailure || error instanceof Refusal)) throw error;
-    warnings.push(`${what} ${error.message}`.trim());
-    return fallback;
-  };
 
 export class LocalDesk implements Desk {
   readonly #models: Models;

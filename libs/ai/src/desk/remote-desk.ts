@@ -1,7 +1,6 @@
 import { type AnswerStore, Refusal } from '@mockforge/core';
 import { ModelFailure } from '../providers/provider.js';
-import { type Asker, type Desk, type DeskCall, ownersFor } from './desk.js';
-import { orWarn } from './local-desk.js';
+import { type Asker, type Desk, type DeskCall, orWarn, ownersFor } from './desk.js';
 
 /** How long an admin that did not answer is taken to be away. */
 const ABSENCE_MS = 2000;

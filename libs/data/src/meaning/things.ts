@@ -20,7 +20,7 @@ export function localised(write: (faker: Faker) => string, english: Writer): Wri
 }
 
 export const noun: Writer = ({ random }) => random.pick(VOCABULARY.nouns);
-export const adjective: Writer = ({ random }) => random.pick(VOCABULARY.adjectives);
+const adjective: Writer = ({ random }) => random.pick(VOCABULARY.adjectives);
 export const plainWords: Writer = (scene) => `${adjective(scene)} ${noun(scene)}`;
 export const slug: Writer = (scene) => `${adjective(scene)}-${noun(scene)}`;
 export const heading: Writer = (scene) => `${capitalised(adjective(scene))} ${capitalised(noun(scene))}`;

@@ -22,6 +22,7 @@ export function fold(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 }
 
+/** Of one word in lower case, by a quick rule that leaves `data` and `status` alone. It is for matching, never shown. */
 export function singularOf(word: string): string {
   const irregular = IRREGULAR.get(word);
   if (irregular !== undefined) return irregular;

@@ -73,7 +73,7 @@ export function sequence(pieces: readonly Piece[], outermost = false): Piece {
   };
 }
 
-export function alternation(options: readonly Piece[]): Piece {
+function alternation(options: readonly Piece[]): Piece {
   if (options.length === 1 && options[0]) return options[0];
   const min = Math.min(...options.map((option) => option.min));
   return {

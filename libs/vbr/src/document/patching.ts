@@ -1,5 +1,5 @@
 import { isObject, type Json, type JsonObject, member, Refusal, setMember } from '@mockforge/core';
-import { applyChange, type Change, PatchError } from '@mockforge/openapi';
+import { applyChange, type Change, PatchError, pointerKeys } from '@mockforge/openapi';
 
 const OPS: readonly unknown[] = ['add', 'remove', 'replace', 'move', 'copy', 'test'] satisfies Change['op'][];
 const MAX_STEPS = 1000;
@@ -21,10 +21,7 @@ function changeOf(step: Json, at: number): Change {
     const pointer = isObject(step) ? member(step, key) : undefined;
     if (typeof pointer !== 'string' || !/^(\/|$)/.test(pointer))
       throw new Refusal('invalid_input', `Step ${at} of the patch needs a ${key} such as /name.`);
-    return pointer
-      .split('/')
-      .slice(1)
-      .map((each) => each.replaceAll('~1', '/').replaceAll('~0', '~'));
+    return pointerKeys(pointer);
   };
   if (!isObject(step) || !OPS.includes(step.op))
     throw new Refusal('invalid_input', `Step ${at} of the patch needs an op, one of ${OPS.join(', ')}.`);

@@ -5,6 +5,7 @@ import { entityNameOf, stemOf } from '../model/names.js';
 import { parseRule } from '../values/value-rules.js';
 import type { EntityFinder } from './entities.js';
 import type { NamedSchema } from './named-schemas.js';
+import { outlineOfPath } from './operations.js';
 import { addLink, plainestRelationship } from './relationships.js';
 
 /** Lays `vbr.entities` and `vbr.relationships` over what was inferred. */
@@ -36,7 +37,7 @@ export class Corrections {
     for (const definition of this.config.entities) {
       const known = [...held.keys()].map(({ outline }) => outline);
       for (const path of definition.paths)
-        if (held.size > 0 && !known.includes(path.replace(/\{[^{}]+\}/g, '{}').replace(/\/+$/, '')))
+        if (held.size > 0 && !known.includes(outlineOfPath(path)))
           this.#error(definition, 'paths', `No document has the collection ${path}.`, 'Write it as the document does.');
     }
   }

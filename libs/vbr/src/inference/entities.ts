@@ -5,6 +5,7 @@ import { fieldNamed, isRecord, schemaNameOf } from '../model/fields.js';
 import { entityNameOf, isPlural, snakeCase, stemOf } from '../model/names.js';
 import { type Collection, isSilent } from './collections.js';
 import { fieldOfParameter, idFieldIn, namesAnId } from './keys.js';
+import { outlineOfPath } from './operations.js';
 
 /** A collection's last word can be an action. */
 const VERBS =
@@ -118,8 +119,7 @@ export class EntityFinder {
   }
 
   #chosenName({ outline }: Collection): string | undefined {
-    const isThis = (path: string): boolean => path.replace(/\{[^{}]+\}/g, '{}').replace(/\/+$/, '') === outline;
-    const definition = this.definitions.find(({ paths }) => paths.some(isThis));
+    const definition = this.definitions.find(({ paths }) => paths.map(outlineOfPath).includes(outline));
     return definition && entityNameOf(definition.name);
   }
 

@@ -98,3 +98,6 @@ export function operationsOf(spec: OpenApiMock): Operation[] {
 /** The same for two paths that differ only in the names of their parameters. */
 export const outlineOf = (segments: readonly Segment[]): string =>
   segments.map((segment) => `/${'word' in segment ? segment.word : '{}'}`).join('');
+
+/** The outline of a path that the config names. */
+export const outlineOfPath = (path: string): string => path.replace(/\{[^{}]+\}/g, '{}').replace(/\/+$/, '');

@@ -10,7 +10,7 @@ const PAYLOAD_NAMES =
     ' ',
   );
 /** Names that describe an answer, and not the thing that it is about. */
-export const ABOUT_THE_ANSWER =
+const ABOUT_THE_ANSWER =
   /^(meta|metadata|links?|pag(e|ing|ination).*|status.*|success(ful)?|ok|code|messages?|msg|error.*|warnings?|requestid|included|duration|apiversion|jsonapi|timestamp|kind|object)$/;
 const MAX_DEPTH = 3;
 

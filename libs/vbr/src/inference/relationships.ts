@@ -19,7 +19,7 @@ const roleOf = (field: string): string | undefined =>
   PLAIN_FIELD.test(field) ? /^(.+)_(?:id|uuid|guid)$/.exec(snakeCase(field))?.[1] : undefined;
 
 /** The entity that a field of `child` refers to by its name, as `user_id` and `userId` do. */
-export function parentNamedBy(field: string, child: Entity, entities: readonly Entity[]): Entity | undefined {
+function parentNamedBy(field: string, child: Entity, entities: readonly Entity[]): Entity | undefined {
   const role = roleOf(field);
   if (role === undefined) return undefined;
   if (role === 'parent') return child;

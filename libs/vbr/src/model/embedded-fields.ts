@@ -1,7 +1,8 @@
 import type { Shape } from '@mockforge/core';
+import { shapeAt } from '../inference/payloads.js';
 import type { Entity } from './entity.js';
 import { hiddenIn, isList, isNumeric, isRecord } from './fields.js';
-import { type Model, type Relation, relationsOf } from './model.js';
+import { type Model, otherSideOf, type Relation, relationsOf } from './model.js';
 import { snakeCase, stemOf } from './names.js';
 
 /** A field of a response that shows related rows, or counts them. */
@@ -16,16 +17,11 @@ export interface EmbeddedField {
 
 const COUNT = /^(.+)_count$|^(?:num|number_of)_(.+)$/;
 
-function otherSideOf(relation: Relation): Entity {
-  if (relation.kind === 'links') return relation.link.other.parent;
-  return relation.kind === 'parent' ? relation.relationship.parent : relation.relationship.child;
-}
-
 /** What some operation lets a client send is the client's own, and is never worked out. */
 function isSent({ bindings }: Model, entity: Entity, field: string): boolean {
   return [...bindings.values()].some(({ address, operation, requestPath }) => {
     if (address.entity !== entity || !operation.request) return false;
-    const input = requestPath.reduce((shape, step) => shape.child(step), operation.request);
+    const input = shapeAt(operation.request, requestPath);
     return input.properties.has(field) && !hiddenIn(input).includes(field);
   });
 }

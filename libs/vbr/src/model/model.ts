@@ -3,7 +3,7 @@ import type { OperationMock } from '@mockforge/openapi';
 import type { Operation } from '../inference/operations.js';
 import { SchemaTools } from '../values/schema-tools.js';
 import { type Entity, entityCalled, type Link, type Relationship } from './entity.js';
-import { singularOf, snakeCase, stemOf } from './names.js';
+import { snakeCase, stemOf } from './names.js';
 
 /** The way from a body to what it holds. A 0 stands for the only item of a list. */
 export type BodyPath = readonly (string | 0)[];
@@ -45,6 +45,11 @@ export interface Omission {
 export type Relation =
   | { readonly kind: 'children' | 'parent'; readonly name: string; readonly relationship: Relationship }
   | { readonly kind: 'links'; readonly name: string; readonly link: Link };
+
+export function otherSideOf(relation: Relation): Entity {
+  if (relation.kind === 'links') return relation.link.other.parent;
+  return relation.kind === 'parent' ? relation.relationship.parent : relation.relationship.child;
+}
 
 export function relationsOf({ links, children, parents }: Entity): Relation[] {
   const roleOf = (field: string): string => snakeCase(field).replace(/_(id|uuid|guid)$/, '');
@@ -97,7 +102,7 @@ export class Model {
     const known = relations.map((each) => each.name);
     throw new Refusal(
       'not_found',
-      `A ${singularOf(entity.name)} has no relationship ${JSON.stringify(name)}. ${choices(name, known)}`,
+      `A ${entity.singular} has no relationship ${JSON.stringify(name)}. ${choices(name, known)}`,
     );
   }
 }

@@ -14,6 +14,7 @@ export function snakeCase(name: string): string {
 const inLastWord = (name: string, inflect: (word: string) => string): string =>
   snakeCase(name).replace(/[^_]+$/, (word) => inflect(word) || word);
 
+/** Tables and columns are named from it, so it takes a dictionary where the guesses of `libs/data` make do with a rule. */
 export const singularOf = (name: string): string => inLastWord(name, (word) => pluralize.singular(word));
 
 export const pluralOf = (name: string): string => inLastWord(name, (word) => pluralize.plural(word));
