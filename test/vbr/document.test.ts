@@ -226,6 +226,16 @@ describe('other styles of document', () => {
     expect([values, (await call.client.vbr.list('settings')).total]).toEqual([['3', '2', undefined], 2]);
   });
 
+  it('finds the row that a body names only under its own parent', async () => {
+    const paths = crud('/tenants/{tenant}/notes', object({ id: integer, name: string }));
+    Object.assign(paths['/tenants/{tenant}/notes'], { put: paths['/tenants/{tenant}/notes/{id}'].put });
+    const call = await fresh(paths);
+    await call('POST /tenants/a/notes', { name: 'first' });
+    expect((await call('PUT /tenants/b/notes', { id: 1, name: 'stray' })).status).toBe(404);
+    expect((await call('PUT /tenants/a/notes', { id: 1, name: 'second' })).status).toBe(200);
+    expect(names((await call('GET /tenants/a/notes')).json)).toEqual(['second']);
+  });
+
   it('refuses a second row of a name that a path finds rows by', async () => {
     const call = await fresh(crud('/accounts', object({ id: integer, login: string }), { id: 'login' }));
     const statuses = await Promise.all(

@@ -153,12 +153,13 @@ export class DocumentCall {
     const [sent = {}] = steps ? [] : submission.records;
     const byBody = binding.keyPosition === undefined ? keyIn(sent, entity.primaryKey) : undefined;
     const key = byBody ?? this.#key(sent);
-    const found = byBody === undefined ? await scope.find(key) : await rows.find(entity, key);
+    const keyField = byBody === undefined ? undefined : entity.primaryKey;
+    const found = await scope.find(key, keyField);
     if (!found && binding.action === 'replace' && binding.upserts) {
       const made = await this.#create(scope, submission, sent, byBody === undefined ? key : undefined).catch(
         async (error: unknown) => {
           // Another request has made it meanwhile, so this one replaces that.
-          if (await scope.find(key)) return undefined;
+          if (await scope.find(key, keyField)) return undefined;
           throw error;
         },
       );

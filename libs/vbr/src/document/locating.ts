@@ -44,8 +44,8 @@ export class Scope {
   }
 
   /** The row that `text` names, whether or not it is linked. */
-  async findAny(text: string): Promise<Row | undefined> {
-    const { entity, keyField } = this.address;
+  async findAny(text: string, keyField = this.address.keyField): Promise<Row | undefined> {
+    const { entity } = this.address;
     const equal = [{ field: keyField, values: [text] }, ...this.equal];
     const row =
       keyField === entity.primaryKey
@@ -56,9 +56,9 @@ export class Scope {
       : undefined;
   }
 
-  async find(text: string): Promise<Row | undefined> {
+  async find(text: string, keyField?: string): Promise<Row | undefined> {
     const { linked } = this;
-    const row = await this.findAny(text);
+    const row = await this.findAny(text, keyField);
     return row && linked && (await this.reader.linksBetween(linked.link, linked.key, row.key)).length === 0
       ? undefined
       : row;
