@@ -211,6 +211,28 @@ describe('other styles of document', () => {
     });
   });
 
+  it('points to the pages that its parameters can ask for, and to no others', async () => {
+    const record = object({ id: integer });
+    const list = object({ data: listOf(record), next: string, prev: string, prev_cursor: string, last: string });
+    const call = await fresh({
+      ...crud('/cards', record, {
+        list,
+        parameters: query({ limit: integer, starting_after: string, ending_before: string }),
+      }),
+      ...crud('/chips', record, { list, parameters: query({ limit: integer }) }),
+    });
+    const records = Array.from({ length: 9 }, () => ({}));
+    await call.client.vbr.seed({ cards: records, chips: records });
+    const idsAt = async (url) => (await (await fetch(url)).json()).data.map(({ id }) => id);
+    const { next, prev, ...rest } = (await call('GET /cards?limit=2&starting_after=4')).json;
+    expect([await idsAt(prev), await idsAt(next)]).toEqual([
+      [3, 4],
+      [7, 8],
+    ]);
+    expect(rest).toEqual({ data: [{ id: 5 }, { id: 6 }], prev_cursor: '5' });
+    expect((await call('GET /chips?limit=1')).json).toEqual({ data: [{ id: 1 }] });
+  });
+
   it('finds a row by a name that is unique under its parent, and lets a PUT make it', async () => {
     const { get, put } = crud('/x', object({ value: string }))['/x/{id}'];
     const call = await fresh({ '/tenants/{tenant}/settings/{name}': { get, put } });

@@ -1,8 +1,8 @@
 import { DEFAULT_WORKSPACE, type Json, type MockRequest, type Shape, textOf } from '@mockforge/core';
 import { fold } from '@mockforge/data';
-import { typesOf } from '../model/fields.js';
+import { isNumeric, typesOf } from '../model/fields.js';
 import type { RowPage } from '../rows/query.js';
-import type { ListReader } from './list-reader.js';
+import type { ListReader, Role } from './list-reader.js';
 
 const TOTAL =
   /^(total(count|items?|results|elements|records|entries|size|rows|hits|itemcount|rowcount)?|(odata|record|item)count|numfound|nbhits)$/;
@@ -21,6 +21,12 @@ const FACTS: readonly [RegExp, (paging: Paging) => number | boolean][] = [
 const NEXT =
   /^((odata)?next(page)?(url|uri|link|href|cursor|token|number|offset)?|(end)?cursor|after|continuation(token)?|continue)$/;
 const PREVIOUS = /^prev(ious)?(page)?(url|uri|link|href|cursor|token|number|offset)?$/;
+
+/** The parameter that asks for a page. */
+interface Start {
+  readonly role: Role;
+  readonly value: string;
+}
 
 /** Where a page stands in its list, in the terms that a document may ask for. */
 export class Paging {
@@ -71,7 +77,10 @@ export class Paging {
   get linkHeader(): string {
     const links = Object.entries({ next: this.next, prev: this.#previous });
     return links
-      .flatMap(([rel, offset]) => (offset === undefined ? [] : `<${this.#urlOf(offset)}>; rel="${rel}"`))
+      .flatMap(([rel, offset]) => {
+        const url = offset === undefined ? undefined : this.#urlOf(offset);
+        return url === undefined ? [] : `<${url}>; rel="${rel}"`;
+      })
       .join(', ');
   }
 
@@ -83,27 +92,41 @@ export class Paging {
     if (offset === undefined) return [];
     const { roles } = this.reader;
     const url = this.#urlOf(offset);
-    if (typesOf(shape).includes('object')) return [{ href: url }, { url }];
+    if (typesOf(shape).includes('object')) return url === undefined ? [] : [{ href: url }, { url }];
     const byKey = !roles.has('cursor') && roles.has('after');
-    const token = byKey ? (this.page.rows.at(-1)?.key ?? '') : String(offset);
+    const token = byKey ? this.#anchorOf(offset)?.value : String(offset);
     const number = key.includes('offset') || !roles.has('page') ? offset : this.pageAt(offset);
     const isUrl =
       /url|uri|link|href/.test(key + (shape.first('format') ?? '')) ||
       /^https?:/.test(textOf(shape.first('examples')?.[0]));
     const isToken = !isUrl && (/cursor|token|after|continu/.test(key) || roles.has('cursor'));
-    return [isToken ? token : url, number];
+    const pointer = isToken ? token : url;
+    return pointer !== undefined ? [pointer, number] : isNumeric(shape) ? [number] : [];
   }
 
-  #urlOf(offset: number): string {
+  /** A key leads only to the page next to this one. */
+  #anchorOf(offset: number): Start | undefined {
+    const role = offset === this.next ? 'after' : offset === this.#previous ? 'before' : undefined;
+    const row = this.page.rows.at(role === 'after' ? -1 : 0);
+    return role && row && this.reader.roles.has(role) ? { role, value: row.key } : undefined;
+  }
+
+  #startOf(offset: number): Start | undefined {
+    const role = (['cursor', 'offset', 'page'] as const).find((each) => this.reader.roles.has(each));
+    if (role) return { role, value: String(role === 'page' ? this.pageAt(offset) : offset) };
+    return offset === 0 ? undefined : this.#anchorOf(offset);
+  }
+
+  /** Undefined when the operation's parameters cannot ask for that page. */
+  #urlOf(offset: number): string | undefined {
     const { request, reader } = this;
     const search = new URLSearchParams(request.search);
-    const role = (['cursor', 'offset', 'page', 'after'] as const).find((each) => reader.roles.has(each));
-    const isNext = offset === this.next;
     if (offset !== this.offset) {
+      const start = this.#startOf(offset);
+      if (!start && offset > 0) return undefined;
       for (const each of ['cursor', 'offset', 'page', 'after', 'before'] as const)
         search.delete(reader.roles.get(each)?.name ?? '');
-      const value = role === 'page' ? this.pageAt(offset) : role === 'after' ? this.page.rows.at(-1)?.key : offset;
-      if (role && (role !== 'after' || isNext)) search.set(reader.roles.get(role)?.name ?? '', String(value));
+      if (start) search.set(reader.roles.get(start.role)?.name ?? '', start.value);
     }
     return urlOf(request, this.scheme, request.path, search.toString());
   }
