@@ -25,11 +25,14 @@ const schemas = {
 };
 const paths = {
   ...crud('/users', ref('User'), { input: object({ name: string, password: string }) }),
-  ...crud('/posts', ref('Post'), { input: object({ authorId: integer }) }),
+  ...crud('/posts', ref('Post'), {
+    input: object({ authorId: integer }),
+    parameters: query({ tagId: integer, tag_ids: string, authorId: integer, limit: integer }),
+  }),
   ...crud('/comments', ref('Comment'), { input: object({ postId: integer, ownerId: integer }) }),
   ...crud('/notes', ref('Note'), { parameters: query({ sort: string, dueAfter: string }) }),
   ...crud('/likes', ref('Like')),
-  ...crud('/tags', ref('Tag')),
+  ...crud('/tags', ref('Tag'), { parameters: query({ postId: integer }) }),
   '/users/{id}/posts': listing('Post'),
   '/users/{id}/notes': listing('Note'),
   '/posts/{id}/tags/{tagId}': { put: DONE, delete: DONE },
@@ -72,6 +75,23 @@ it('shows the related rows that a response spells out, as they are now', async (
   await call('DELETE /posts/1/tags/1');
   await call('DELETE /comments/1');
   expect(await call('GET /posts/1')).toEqual({ ...bare, author });
+});
+
+it('filters a list by its many-to-many links, from either side', async () => {
+  const { call, vbr } = await fresh();
+  await vbr.seed({ users: [{}, {}], tags: [{}, {}, {}], posts: [1, 1, 2, 2].map((authorId) => ({ authorId })) });
+  for (const pair of ['3/tags/1', '1/tags/1', '1/tags/2', '2/tags/2']) await call(`PUT /posts/${pair}`);
+  const expected = {
+    '/posts?tagId=1': [1, 3],
+    '/posts?tagId=3': [],
+    '/posts?tag_ids=1,2,1': [1, 2, 3],
+    '/posts?tag_ids=': [1, 2, 3, 4],
+    '/posts?tag_ids=%00': [],
+    '/posts?tagId=1&tag_ids=2': [1],
+    '/posts?tagId=1&authorId=2&limit=1': [3],
+    '/tags?postId=1': [1, 2],
+  };
+  for (const [path, ids] of Object.entries(expected)) expect(idsOf(await call(`GET ${path}`)), path).toEqual(ids);
 });
 
 it('generates rows whose related fields agree with the other rows', async () => {

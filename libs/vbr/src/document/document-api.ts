@@ -100,7 +100,9 @@ export class DocumentCall {
     const { request } = this.call.exchange;
     const reader = listReaderOf(this.binding);
     const asked = reader.read(request);
-    const query = { ...asked, equal: [...scope.equal, ...(asked.equal ?? [])] };
+    const filters = reader.linkFilters(request);
+    const among = filters.length === 0 ? undefined : await this.rows.keysLinkedTo(filters);
+    const query = { ...asked, among, equal: [...scope.equal, ...(asked.equal ?? [])] };
     const { linked, address } = scope;
     const page = await (linked
       ? this.rows.listLinked(linked.link, linked.key, query)

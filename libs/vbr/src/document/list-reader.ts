@@ -2,11 +2,18 @@ import { type MockRequest, Refusal, Shape, textOf } from '@mockforge/core';
 import { fold } from '@mockforge/data';
 import { namesAnId } from '../inference/keys.js';
 import type { Operation } from '../inference/operations.js';
-import type { Entity } from '../model/entity.js';
+import type { Entity, Link } from '../model/entity.js';
 import { fieldNamed, isNumeric, typesOf } from '../model/fields.js';
 import type { Binding } from '../model/model.js';
-import { singularOf, snakeCase } from '../model/names.js';
-import { type Bound, type Equality, type Ordering, orderingsOf, type RowQuery } from '../rows/query.js';
+import { singularOf, snakeCase, stemOf } from '../model/names.js';
+import {
+  type Bound,
+  type Equality,
+  type LinkFilter,
+  type Ordering,
+  orderingsOf,
+  type RowQuery,
+} from '../rows/query.js';
 import { quote } from '../rows/row.js';
 
 /** What a query parameter can mean, by its name without case and separators. */
@@ -49,6 +56,12 @@ function fieldCalled({ fields, table }: Entity, name: string): string | undefine
   );
 }
 
+/** The many-to-many that `tagId` or `tag_ids` names. A bare `tag` may well hold a name, and no key. */
+function linkCalled({ links }: Entity, name: string): Link | undefined {
+  const called = /^(.+)_ids?$/.exec(snakeCase(name))?.[1];
+  return called === undefined ? undefined : links.find((link) => stemOf(link.name) === stemOf(called));
+}
+
 /** Reads what a request asks of a list, through the parameters that its operation declares. */
 export class ListReader {
   readonly roles = new Map<Role, Parameter>();
@@ -56,6 +69,7 @@ export class ListReader {
   readonly ignored: string[] = [];
   readonly #filters: { parameter: Parameter; field: string }[] = [];
   readonly #bounds: { parameter: Parameter; limit: Limit }[] = [];
+  readonly #links: { parameter: Parameter; link: Link }[] = [];
   readonly #entity: Entity;
 
   constructor({ operation, address: { entity } }: Binding) {
@@ -99,6 +113,13 @@ export class ListReader {
     };
   }
 
+  linkFilters(request: MockRequest): LinkFilter[] {
+    return this.#links.flatMap(({ parameter, link }) => {
+      const values = request.query(parameter.name).flatMap((text) => text.split(/[,|]/).filter(Boolean));
+      return values.length === 0 ? [] : { link, values };
+    });
+  }
+
   #place(parameter: Parameter): boolean {
     const { name, schema } = parameter;
     const shape = Shape.of(schema);
@@ -116,6 +137,8 @@ export class ListReader {
       const bounded = fieldCalled(this.#entity, before ?? after ?? '');
       if (bounded !== undefined) return this.#bounds.push({ parameter, limit: { ...kind, field: bounded } }) > 0;
     }
+    const link = linkCalled(this.#entity, bare);
+    if (link) return this.#links.push({ parameter, link }) > 0;
     const reference = namesAnId(bare) ? undefined : fieldCalled(this.#entity, `${bare}_id`);
     return reference !== undefined && this.#filters.push({ parameter, field: reference }) > 0;
   }

@@ -1,9 +1,16 @@
 import { type Json, type JsonObject, member, stringifyJson, textOf } from '@mockforge/core';
+import type { Link } from '../model/entity.js';
 import type { Row } from './row.js';
 
 /** The field is one of `values`, or is a list that holds one. */
 export interface Equality {
   readonly field: string;
+  readonly values: readonly string[];
+}
+
+/** The row is linked to one that has one of `values` as its key. */
+export interface LinkFilter {
+  readonly link: Link;
   readonly values: readonly string[];
 }
 
@@ -23,6 +30,8 @@ export interface Ordering {
 export interface RowQuery {
   readonly equal?: readonly Equality[];
   readonly bounds?: readonly Bound[];
+  /** The row's key is one of these. */
+  readonly among?: ReadonlySet<string> | undefined;
   /** Some text field holds this, in any case. */
   readonly search?: string | undefined;
   /** With none, the oldest is first. */
@@ -105,8 +114,8 @@ export function matches(record: JsonObject, { equal = [], bounds = [], search }:
 
 /** Filters, sorts and pages rows that are in the order of their age. Undefined when the anchor is not among them. */
 export function pageOf(candidates: readonly Row[], query: RowQuery): RowPage | undefined {
-  const { sort = [], anchor, limit = Infinity } = query;
-  let rows = candidates.filter(({ record }) => matches(record, query));
+  const { among, sort = [], anchor, limit = Infinity } = query;
+  let rows = candidates.filter(({ key, record }) => among?.has(key) !== false && matches(record, query));
   // Among equals a descending order has the newest first, as the ascending one has it last.
   if (sort[0]?.descending) rows.reverse();
   for (const ordering of sort.toReversed()) rows = sorted(rows, ordering);

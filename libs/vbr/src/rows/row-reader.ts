@@ -1,6 +1,6 @@
 import { type JsonObject, keyIn, Refusal, type RowStore } from '@mockforge/core';
 import type { Entity, Link, Relationship } from '../model/entity.js';
-import { type Equality, pageOf, type RowPage, type RowQuery, tellTaleOf } from './query.js';
+import { type Equality, type LinkFilter, pageOf, type RowPage, type RowQuery, tellTaleOf } from './query.js';
 import { isKey, notFound, opened, pairKey, quote, type Row } from './row.js';
 
 /** Finds the rows of one workspace. */
@@ -36,14 +36,14 @@ export class RowReader {
 
   /** The store pages when an index answers the whole query. Otherwise it narrows the rows down, and they are read here. */
   async list(entity: Entity, query: RowQuery): Promise<RowPage> {
-    const { equal = [], bounds = [], sort = [], search, anchor, offset = 0, limit } = query;
+    const { equal = [], bounds = [], sort = [], among, search, anchor, offset = 0, limit } = query;
     const { table } = entity;
     const isIndexed = ({ field, values: [key, ...more] }: Equality): boolean =>
       table.indexes.includes(field) && isKey(key) && key !== 'null' && more.length === 0;
     const indexed = equal.find(isIndexed);
     const by = indexed && { field: indexed.field, key: indexed.values[0] as string };
     const others = equal.filter((each) => each !== indexed);
-    if (others.length + bounds.length + sort.length === 0 && search === undefined && !anchor) {
+    if (others.length + bounds.length + sort.length === 0 && search === undefined && !anchor && !among) {
       const { rows, total } = await this.store.find(this.workspace, table, { by, offset, limit });
       return { rows: rows.map(opened), total, offset };
     }
@@ -57,6 +57,18 @@ export class RowReader {
     const links = await this.list(own.child, { equal: [{ field: own.field, values: [key] }] });
     const keys = new Set(links.rows.flatMap(({ record }) => keyIn(record, other.field) ?? []));
     return paged(await this.findAll(other.parent, [...keys]), query);
+  }
+
+  /** The keys of the rows that pass every filter. */
+  async keysLinkedTo(filters: readonly LinkFilter[]): Promise<Set<string>> {
+    let keys: Set<string> | undefined;
+    for (const { link, values } of filters) {
+      const { own, other } = link;
+      const links = await this.store.referring(this.workspace, own.child.table, other.field, values.filter(isKey));
+      const linked = links.flatMap((row) => keyIn(opened(row).record, own.field) ?? []);
+      keys = new Set(linked.filter((key) => keys?.has(key) !== false));
+    }
+    return keys ?? new Set();
   }
 
   /** The junction's rows that join two others. */
