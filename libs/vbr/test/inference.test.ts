@@ -153,6 +153,12 @@ describe('the config', () => {
     ]);
   });
 
+  it('switches off no other entity when it names one twice', async () => {
+    const entities = ['roles', 'Role'].map((name) => ({ name, enabled: false }));
+    const { keys } = await infer({ ...blog, vbr: { entities } });
+    expect(Object.keys(keys).sort()).toEqual(['posts', 'sessions', 'users']);
+  });
+
   it.each([
     [{ entities: [{ name: 'users', auto_generation: { id: 'pattern:{count}' } }] }, 'The variables are {increment}'],
     [{ entities: [{ name: 'users', auto_generation: { id: 'serial' } }] }, '"serial" is no rule'],

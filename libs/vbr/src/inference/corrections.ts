@@ -25,7 +25,7 @@ export class Corrections {
     for (const definition of this.config.entities) {
       const entity = this.entity(definition, 'name');
       this.#correct(entity, definition);
-      if (definition.enabled) continue;
+      if (definition.enabled || this.disabled.has(entity)) continue;
       this.disabled.add(entity);
       entities.splice(entities.indexOf(entity), 1);
     }
