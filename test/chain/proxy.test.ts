@@ -242,6 +242,11 @@ describe.each([['embedded', embedded], ...(hasRedis ? [['split', split]] : [])])
     expect(await answerTo(`HTTP/1.1 ${raw}`)).toMatchObject({ status, text });
   });
 
+  it('names an unasked 100 Continue as the cause, and does not send the request again', async () => {
+    const { json } = await answerTo('HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\n\r\nok');
+    expect(json).toMatchObject({ status: 502, detail: expect.stringContaining('100 Continue') });
+  });
+
   it('passes on a large head, byte for byte, before any of its body', async () => {
     const [sent, arrival] = [http.get(`${url}/real/manual`, { agent: false, maxHeaderSize: 1e5 }), real.next()];
     const [{ socket }] = await arrival;

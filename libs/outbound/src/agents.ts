@@ -1,5 +1,5 @@
 import { Agent, type buildConnector } from 'undici';
-import { type AllowList, unbracket } from './allow-list.js';
+import { type AllowList, portOf, unbracket } from './allow-list.js';
 import { createPinningConnector, type OwnTls } from './own-certificate.js';
 import { watchForStaleness } from './stale-connection.js';
 
@@ -27,9 +27,8 @@ export function createGuardedAgent(allowList: () => AllowList, ownTls: OwnTlsSou
   return new Agent({
     maxHeaderSize: MAX_HEADER_BYTES,
     connect(options, callback) {
-      const port = Number(options.port || (options.protocol === 'https:' ? 443 : 80));
       allowList()
-        .addressOf(unbracket(options.hostname), port)
+        .addressOf(unbracket(options.hostname), portOf(options))
         .then(
           // The certificate is still checked against the name, which undici takes from `host`.
           (hostname) => connect({ ...options, hostname }, callback),

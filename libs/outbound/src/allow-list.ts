@@ -14,7 +14,7 @@ type Rule = (destination: Destination) => boolean;
 
 const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 export const unbracket = (host: string): string => host.replace(/^\[(.*)\]$/, '$1');
-export const portOf = ({ port, protocol }: URL): number =>
+export const portOf = ({ port, protocol }: Pick<URL, 'port' | 'protocol'>): number =>
   Number(port || (protocol === 'https:' || protocol === 'wss:' ? 443 : 80));
 
 function addressesIn(...ranges: readonly string[]): (address: string) => boolean {

@@ -1,8 +1,9 @@
 import type { Socket } from 'node:net';
-import { codeOf, InputError, messageOf, Refusal } from '@mockforge/core';
+import { InputError, messageOf, Refusal } from '@mockforge/core';
 import type { Dispatcher } from 'undici';
 import { type AllowList, portOf, unbracket } from './allow-list.js';
 import { type Answer, call, type CallOptions } from './call.js';
+import { explainFailure } from './failure.js';
 import type { OwnTls } from './own-certificate.js';
 import { openSocket } from './socket.js';
 import type { DeclinedHandshake, OpenWebSocket, WebSocketOptions } from './web-socket.js';
@@ -43,7 +44,7 @@ export class OutboundClient {
       throw new InputError({ message: `The server answered ${answer.status}.`, fix: 'Check the URL.' });
     } catch (error) {
       const late = `No full answer came within ${this.policy.timeoutMs()} ms. Raise outbound.timeout_ms if the server is that slow.`;
-      const failed = `${messageOf(error) || (codeOf(error) ?? 'The call failed')}. Check the URL and that its server is up.`;
+      const failed = explainFailure(error, 'Check the URL and that its server is up.');
       const cause = error instanceof InputError ? error.message : signal.aborted ? late : failed;
       throw new InputError({ message: `Cannot fetch ${url.origin}${url.pathname}: ${cause}` }, { cause: error });
     }

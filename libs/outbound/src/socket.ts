@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { codeOf, messageOf, Refusal } from '@mockforge/core';
+import { Refusal } from '@mockforge/core';
 import { portOf, unbracket } from './allow-list.js';
+import { explainFailure } from './failure.js';
 
 /** To `address` if one is given. With `secure`, under TLS that is checked against the URL's host. @throws Refusal */
 export async function openSocket(
@@ -22,9 +23,6 @@ export async function openSocket(
     socket.destroy();
     const target = `The upstream ${url.hostname}:${options.port}`;
     if (signal.aborted) throw new Refusal('upstream_timeout', `${target} did not answer within ${timeoutMs} ms.`);
-    throw new Refusal(
-      'upstream_failed',
-      `${target} failed: ${messageOf(error) || (codeOf(error) ?? 'no cause given')}.`,
-    );
+    throw new Refusal('upstream_failed', `${target} failed: ${explainFailure(error, 'Check that it is up.')}`);
   }
 }

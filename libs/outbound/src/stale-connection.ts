@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { codeOf } from '@mockforge/core';
+import { isOfUnaskedContinue } from './failure.js';
 
 const HUNG_UP = new Set(['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE']);
 const ofUsedConnections = new WeakSet<Error>();
@@ -11,5 +12,5 @@ export function watchForStaleness(socket: Socket): void {
 
 /** Whether a server hung up on a connection that had served before, as it may at the moment when that is used again. */
 export function isOfStaleConnection(error: Error): boolean {
-  return ofUsedConnections.has(error) && HUNG_UP.has(codeOf(error) ?? '');
+  return ofUsedConnections.has(error) && HUNG_UP.has(codeOf(error) ?? '') && !isOfUnaskedContinue(error);
 }

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP, type LookupFunction, type Socket } from 'node:net';
-import { codeOf, type HeaderList, messageOf, Refusal } from '@mockforge/core';
+import { type HeaderList, messageOf, Refusal } from '@mockforge/core';
 import { WebSocket } from 'ws';
+import { explainFailure } from './failure.js';
 
 export interface WebSocketOptions {
   /** The target was written in a local file or a flag. Otherwise it must be on the allow-list. */
@@ -44,12 +45,8 @@ async function declined(answer: IncomingMessage): Promise<DeclinedHandshake> {
 }
 
 function explain(error: unknown): string {
-  const code = codeOf(error);
-  const cause = messageOf(error) || (code ?? 'no cause given');
-  if (/SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code ?? ''))
-    return `${cause}. To trust its certificate, name the issuer's PEM file in NODE_EXTRA_CA_CERTS.`;
-  if (cause.includes('wrong version number')) return 'it does not speak TLS. Write upstream_url with ws://.';
-  return `${cause}. Check upstream_url and that its server is up.`;
+  if (messageOf(error).includes('wrong version number')) return 'it does not speak TLS. Write upstream_url with ws://.';
+  return explainFailure(error, 'Check upstream_url and that its server is up.');
 }
 
 /** Connects to `address` if one is given, and follows no redirect. @throws Refusal */

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
-import { codeOf, endToEndHeaders, headerIn, InputError, messageOf, type MockResponse, Refusal } from '@mockforge/core';
-import { isOfStaleConnection } from '@mockforge/outbound';
+import { codeOf, endToEndHeaders, headerIn, InputError, type MockResponse, Refusal } from '@mockforge/core';
+import { explainFailure, isOfStaleConnection } from '@mockforge/outbound';
 import type { Dispatcher } from 'undici';
 
 type Head = Omit<MockResponse, 'body'> & { readonly lengthBytes: number | undefined };
@@ -107,10 +107,8 @@ export class UpstreamCall implements Dispatcher.DispatchHandler {
     }
     if (error instanceof InputError) return this.#fail(new Refusal('forbidden', error.message));
     if (codeOf(error) === 'UND_ERR_CONNECT_TIMEOUT') return this.#fail(this.#timedOut('its connection in time'));
-    const cause = messageOf(error) || (codeOf(error) ?? 'no cause given');
-    this.#fail(
-      new Refusal('upstream_failed', `The upstream ${this.origin} failed: ${cause}. Check its URL and that it is up.`),
-    );
+    const cause = explainFailure(error, 'Check its URL and that it is up.');
+    this.#fail(new Refusal('upstream_failed', `The upstream ${this.origin} failed: ${cause}`));
   }
 
   #timedOut(how: string): Refusal {
