@@ -193,6 +193,19 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
     expect((await replaying.call(`GET ${plain.url}/other`)).status).toBe(500);
   });
 
+  it('holds intercepted requests to the limits of any other', async () => {
+    const limits = { request_timeout_ms: 1000, max_header_bytes: 1024 };
+    const proxy = await start(['--intercept'], { files: { 'mockforge.yaml': { ...config, limits } } });
+    const ca = (await proxy.call('GET /ca.pem')).text;
+    const answerTo = async (header) => {
+      const socket = await secured(proxy, '127.0.0.1', secure.port, ca);
+      socket.write(`POST /mocked HTTP/1.1\r\nHost: a\r\n${header}\r\n\r\n`);
+      return text(socket);
+    };
+    expect(await answerTo('Content-Length: 5')).toMatch(/^HTTP\/1.1 408 .*request_timeout/s);
+    expect(await answerTo(`X-Long: ${'a'.repeat(2000)}`)).toMatch(/^HTTP\/1.1 431 .*headers_too_large/s);
+  });
+
   it('resets intercepted HTTPS when its own port has TLS too', async () => {
     const routes = [{ path: '/a', fault_injection: { fault_types: { type: 'connection_error' } } }];
     const proxy = await start(['--intercept', '--tls-cert', 'cert.pem', '--tls-key', 'key.pem'], {

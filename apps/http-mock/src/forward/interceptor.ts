@@ -1,10 +1,10 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { codeOf } from '@mockforge/core';
 import { unbracket } from '@mockforge/outbound';
-import type { Runtime } from '@mockforge/platform';
+import { createMockServer, type Runtime } from '@mockforge/platform';
 import type { Authority } from '@mockforge/proxy';
 import { HttpCall } from '../http-call.js';
 import { whenClosed } from '../when-closed.js';
@@ -27,7 +27,11 @@ export class Interceptor {
     private readonly authority: Authority,
     private readonly tunnels: Tunnels,
   ) {
-    this.#server = createServer({ maxHeaderSize: runtime.config.limits.max_header_bytes, keepAliveTimeout: 0 });
+    this.#server = createMockServer(runtime);
+    // An idle connection ends as a tunnel does.
+    this.#server.keepAliveTimeout = 0;
+    // Node.js starts to watch the requests' deadlines at this event.
+    this.#server.emit('listening');
     this.#server.on('request', (message, reply) => this.#serve(message, reply, false));
     this.#server.on('checkContinue', (message: IncomingMessage, reply: ServerResponse) =>
       this.#serve(message, reply, true),
@@ -66,7 +70,8 @@ export class Interceptor {
     });
     socket.setTimeout(this.runtime.engine.catalog.settings.proxy.idle_timeout_ms, () => socket.destroy());
     this.#origins.set(socket, origin);
-    this.#server.emit('connection', socket);
+    // With `tls.cert` it is an HTTPS server, which would start a handshake of its own at `connection`.
+    this.#server.emit(this.runtime.project.tls ? 'secureConnection' : 'connection', socket);
     return true;
   }
 
