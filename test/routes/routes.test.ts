@@ -20,6 +20,8 @@ routes:
   - { id: thrice, path: /limited, times: 3, response: { body: first } }
   - { path: /limited, response: { status: 429 } }
   - { id: once, path: /once, times: 1, response: {} }
+  - { path: /peek, method: GET, response: { status: 200 } }
+  - { path: /peek, method: HEAD, response: { status: 204 } }
   - { path: /turns, response: [{ status: 202 }, { status: 503 }, { status: 200 }] }
   - path: /payments
     response: { status: 402, condition: "request.header.X-Test-Mode == 'insufficient_funds'" }
@@ -85,6 +87,10 @@ describe('the order of matching', () => {
     ['GET /spec', {}, '"from the spec"'],
   ])('%s %j', async (line, options, expected) => {
     expect((await server.mock(line, options)).text).toBe(expected);
+  });
+
+  it('gives HEAD to its own route, and not to an earlier one for GET', async () => {
+    expect([(await server.mock('HEAD /peek')).status, (await server.mock('GET /peek')).status]).toEqual([204, 200]);
   });
 });
 

@@ -86,7 +86,9 @@ export class Route {
       Object.keys(match?.headers ?? {})[0],
       match?.body,
     ];
-    this.#specificity = `${this.pattern.rank} ${demands.map((demand) => Number(demand === undefined)).join('')}${Number(!conditional)}`;
+    // A route for GET also answers HEAD, and must not hide one that is written for it.
+    const merits = [...demands.map((demand) => demand !== undefined), conditional, this.matcher.method === 'HEAD'];
+    this.#specificity = `${this.pattern.rank} ${merits.map((has) => Number(!has)).join('')}`;
   }
 
   /** Negative when this route is tried before `other`, judged by what they ask of a request. */
