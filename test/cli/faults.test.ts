@@ -53,6 +53,7 @@ describe('a broken file ends the start with status 1, its place and no stack tra
       /mockforge\.yaml:3:17: body_base64 is not base64/,
     ],
     ['mockforge.yaml', route('response: { body_file: gone.txt }'), /mockforge\.yaml:3:17: There is no file gone\.txt/],
+    ['mockforge.yaml', route('response: { body_file: mockforge.yaml/a }'), /mockforge\.yaml:3:17: There is no file/],
     ['mockforge.yaml', route('response: { body_file: "{{request.query.f}}" }'), /mockforge\.yaml:3:17: .*files\.root/],
     [
       'mockforge.yaml',

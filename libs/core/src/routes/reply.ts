@@ -160,7 +160,7 @@ export class Reply {
       if (key === 'body_file') {
         const template = templates.path(written, site);
         const fixed = written.includes('{{') ? undefined : site.files.directory;
-        if (fixed !== undefined && !statSync(path.resolve(fixed, written), { throwIfNoEntry: false })?.isFile()) {
+        if (fixed !== undefined && !isFile(path.resolve(fixed, written))) {
           report.error({
             place: site.place(),
             message: `There is no file ${written}.`,
@@ -182,6 +182,14 @@ export class Reply {
       );
       return (scope) => ({ body: render(scope), type });
     });
+  }
+}
+
+function isFile(file: string): boolean {
+  try {
+    return statSync(file).isFile();
+  } catch {
+    return false;
   }
 }
 
