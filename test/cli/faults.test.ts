@@ -85,13 +85,16 @@ it('reports every fault of every file in one run', async () => {
   }
 });
 
-it('makes an unknown name a load error under response_template_expand: true', async () => {
-  const files = { 'api.yaml': `${SPEC}              example: { id: '{{uuidd}}' }` };
-  const { status, stderr } = await run(['serve', '--spec', 'api.yaml'], {
-    files,
+it.each([
+  ['an example', "              example: { id: '{{uuidd}}' }", /api\.yaml:9:26: .*uuidd.*uuid/],
+  ["a schema's example", "              schema: { example: { id: '{{uuidd}}' } }", /api\.yaml:9:36: .*uuidd.*uuid/],
+  ["a header's example", "          headers: { X-Id: { example: '{{uuidd}}' } }", /api\.yaml:9:30: .*uuidd.*uuid/],
+])('makes an unknown name in %s a load error under response_template_expand: true', async (_, line, message) => {
+  const { status, stderr } = await run(['serve', '--http-port=0', '--admin-port=0', '--spec', 'api.yaml'], {
+    files: { 'api.yaml': SPEC + line },
     env: { MOCKFORGE_RESPONSE_TEMPLATE_EXPAND: 'true' },
   });
-  expect([status, stderr]).toEqual([1, expect.stringMatching(/api\.yaml:9:26: .*uuidd.*uuid/)]);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
 });
 
 it.each([

@@ -9,10 +9,11 @@ import {
   stringifyJson,
   tryParseJson,
 } from '@mockforge/core';
-import type { Content, Example, OperationDetails } from './model/operation.js';
+import { childAt, pointerKeys } from './load/json-pointer.js';
+import type { Content, Example } from './model/operation.js';
 import type { OperationMock } from './operation-mock.js';
 import { compileSecurityCheck } from './request/security.js';
-import { compileExample, valueOfExample } from './response/examples.js';
+import { compileExample, schemaExampleOf, valueOfExample } from './response/examples.js';
 import { compileValues } from './response/generation.js';
 import { compileHeaders } from './response/headers.js';
 import { ragSettingOf } from './response/rag-setting.js';
@@ -20,27 +21,28 @@ import type { Toolkit } from './toolkit.js';
 
 const VIOLATIONS_SHOWN = 3;
 
-/** Compiles the templates in every response example, and reports those that fail. */
-export function compileExamples({ responses }: OperationDetails, toolkit: Toolkit): void {
-  for (const { type, schema, examples } of responses.flatMap(({ contents }) => contents)) {
-    const shape = Shape.of(toolkit.responseSchemas.normalise(schema));
-    for (const example of examples) {
-      try {
-        compileExample(example, parseMediaType(type), shape, toolkit);
-      } catch (error) {
-        toolkit.document.report.absorb(error);
-      }
+/** Compiles each response's headers and the examples that it can send, and reports the templates that fail. */
+export function auditResponses({ entry, details }: OperationMock, toolkit: Toolkit): void {
+  const attempt = (compile: () => unknown): void => {
+    try {
+      compile();
+    } catch (error) {
+      toolkit.document.report.absorb(error);
+    }
+  };
+  for (const { headers, contents } of details.responses) {
+    attempt(() => compileHeaders(headers, entry, toolkit));
+    for (const { type, schema: raw, examples } of contents) {
+      const schema = toolkit.responseSchemas.normalise(raw);
+      for (const example of examples.length > 0 ? examples : [schemaExampleOf(schema)])
+        if (example) attempt(() => compileExample(example, parseMediaType(type), Shape.of(schema), toolkit));
     }
   }
 }
 
 /** Whether the value at `pointer`, or one that encloses it, is a template, which may well pass once it is rendered. */
 function isTemplated(value: Json | undefined, pointer: string): boolean {
-  let at = value;
-  for (const step of pointer.split('/').slice(1)) {
-    if (typeof at === 'object' && at !== null)
-      at = (at as Record<string, Json>)[step.replaceAll('~1', '/').replaceAll('~0', '~')];
-  }
+  const at = pointerKeys(pointer).reduce((node, key) => (typeof node === 'object' ? childAt(node, key) : node), value);
   return stringifyJson(at).includes('{{') && !isObject(at);
 }
 
@@ -74,18 +76,11 @@ export function auditOperation({ entry, details }: OperationMock, toolkit: Toolk
   }
   for (const content of details.body?.contents ?? [])
     checkContent(content, requestSchemas.normalise(content.schema), toolkit);
-  for (const { headers, contents } of details.responses) {
-    try {
-      compileHeaders(headers, entry, toolkit);
-    } catch (error) {
-      document.report.absorb(error);
-    }
-    for (const content of contents) {
-      const schema = responseSchemas.normalise(content.schema);
-      checkContent(content, schema, toolkit);
-      if (content.examples.length === 0)
-        compileValues(schema, entry, toolkit)({ random: new SeededRandom(0), referenceMs: SEEDED_NOW_MS });
-    }
+  for (const content of details.responses.flatMap(({ contents }) => contents)) {
+    const schema = responseSchemas.normalise(content.schema);
+    checkContent(content, schema, toolkit);
+    if (content.examples.length === 0)
+      compileValues(schema, entry, toolkit)({ random: new SeededRandom(0), referenceMs: SEEDED_NOW_MS });
   }
 }
 

@@ -12,7 +12,7 @@ import {
   type TemplateEngine,
   writtenText,
 } from '@mockforge/core';
-import { auditOperation, auditSchemas, compileExamples } from './audit.js';
+import { auditOperation, auditResponses, auditSchemas } from './audit.js';
 import type { Backend } from './backend.js';
 import type { ApiDocument } from './load/api-document.js';
 import { listOperations } from './model/list-operations.js';
@@ -79,7 +79,7 @@ export class OpenApiMock implements SpecMock {
       .filter((mock) => this.#mount(mock));
     this.operations = this.mocks.map(({ summary }) => summary);
     // An unknown name is then a load error, which cannot wait for the first use.
-    if (settings.expandTemplates === true) for (const mock of this.mocks) compileExamples(mock.details, this.toolkit);
+    if (settings.expandTemplates === true) for (const mock of this.mocks) auditResponses(mock, this.toolkit);
   }
 
   get entries(): OperationEntry[] {
@@ -119,7 +119,10 @@ export class OpenApiMock implements SpecMock {
 
   /** Reads all that serving would read only on first use, and reports what is wrong with it. */
   audit(): void {
-    for (const mock of this.mocks) auditOperation(mock, this.toolkit);
+    for (const mock of this.mocks) {
+      auditOperation(mock, this.toolkit);
+      auditResponses(mock, this.toolkit);
+    }
     auditSchemas(this.toolkit);
   }
 
