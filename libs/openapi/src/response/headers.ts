@@ -32,6 +32,9 @@ const WELL_FORMED = new Map([
   ['x-frame-options', 'DENY'],
 ]);
 
+/** One object, since the validator keeps what it compiles for each, and clients can ask for any number of variants. */
+const ANY_TEXT = { type: 'string' };
+
 /** OpenAPI's `simple` style. */
 function headerText(value: Json): string {
   const items = isObject(value) ? Object.entries(value).flat() : [value].flat();
@@ -43,7 +46,7 @@ function compileValue(
   entry: OperationEntry,
   toolkit: Toolkit,
 ): (exchange: Exchange) => string {
-  const schema = toolkit.responseSchemas.normalise(raw ?? { type: 'string' });
+  const schema = toolkit.responseSchemas.normalise(raw ?? ANY_TEXT);
   const example = examples[0] ?? schemaExampleOf(schema);
   if (example)
     return compileText(toolkit.templates, headerText(valueOfExample(example, true)), toolkit.siteOf(example), 'header');
