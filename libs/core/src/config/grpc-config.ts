@@ -1,7 +1,7 @@
 import { Field, types } from '../shapes/index.js';
+import { MIB, port } from './common-types.js';
 import { GrpcStubDefinition } from './grpc-stub-definition.js';
 
-const MIB = 1024 * 1024;
 const stubs = types.list(types.section(GrpcStubDefinition));
 
 /** The import root when none is named, counted from the working directory. */
@@ -13,7 +13,7 @@ export class GrpcConfig {
   })
   enabled?: boolean;
 
-  @Field(types.integer(0, 65535), 'The port of the gRPC mock; 0 picks a free one.', {
+  @Field(port, 'The port of the gRPC mock; 0 picks a free one.', {
     flag: '--grpc-port <port>',
     env: ['MOCKFORGE_GRPC_PORT'],
   })

@@ -1,19 +1,15 @@
-import { isObject, type Json } from '../json/index.js';
+import type { Json } from '../json/index.js';
 import { Field, types } from '../shapes/index.js';
-import { MAX_DELAY_MS } from './common-types.js';
-import { ValueTest } from './route-definition.js';
+import { headerMap, responseDelay } from './common-types.js';
+import { mockId, type ValueTest, valueTests } from './route-definition.js';
 
 const MAX_REPEAT = 1_000_000;
-
-const isTemplate = (written: unknown): boolean => typeof written === 'string' && written.includes('{{');
-const delay = types.either(isTemplate, types.matching(/\{\{/, 'a template'), types.number(0, MAX_DELAY_MS));
-const metadata = types.map(types.either(Array.isArray, types.list(types.text), types.text));
 
 export class GrpcMessageDefinition {
   @Field(types.json, 'The message, in ProtoJSON. Unset, one is generated.')
   body?: Json;
 
-  @Field(delay, 'How long to wait before sending it.')
+  @Field(responseDelay, 'How long to wait before sending it.')
   delay_ms?: number | string;
 
   @Field(types.integer(1, MAX_REPEAT), 'Sends it this many times, each after its delay and rendered anew.')
@@ -36,13 +32,13 @@ export class GrpcResponseDefinition {
   @Field(types.list(types.json), 'Rich error details: messages in ProtoJSON, each with its `@type`.')
   details?: Json[];
 
-  @Field(metadata, 'Metadata to send before the first reply. A list repeats the name; a `-bin` value is base64.')
+  @Field(headerMap, 'Metadata to send before the first reply. A list repeats the name; a `-bin` value is base64.')
   headers?: Record<string, string | string[]>;
 
-  @Field(metadata, 'Metadata to send with the status.')
+  @Field(headerMap, 'Metadata to send with the status.')
   trailers?: Record<string, string | string[]>;
 
-  @Field(delay, 'How long to wait before answering.')
+  @Field(responseDelay, 'How long to wait before answering.')
   delay_ms?: number | string;
 
   @Field(types.text, 'An expression that must be true for this response to be used.')
@@ -51,10 +47,7 @@ export class GrpcResponseDefinition {
 
 /** A gRPC stub, in a file or sent to the admin API. */
 export class GrpcStubDefinition {
-  @Field(
-    types.matching(/^[\w.:@~-]{1,200}$/, 'up to 200 letters, digits and _ . : @ ~ -'),
-    'A name for logs and the admin API.',
-  )
+  @Field(mockId, 'A name for logs and the admin API.')
   id?: string;
 
   @Field(
@@ -70,10 +63,7 @@ export class GrpcStubDefinition {
   @Field(types.json, 'A subset of the request in ProtoJSON. A test may stand for any value in it.')
   match?: Json;
 
-  @Field(
-    types.map(types.either(isObject, types.section(ValueTest), types.text)),
-    "The call's metadata by name: a literal, or `equals`, `contains`, `regex` or `absent`.",
-  )
+  @Field(valueTests, "The call's metadata by name: a literal, or `equals`, `contains`, `regex` or `absent`.")
   metadata?: Record<string, string | ValueTest>;
 
   @Field(types.text, 'An expression that must be true of the request.')

@@ -11,7 +11,7 @@ export * from './route-definition.js';
 export * from './settings.js';
 export * from './ws-config.js';
 export * from './ws-definition.js';
-export { httpUrl, MAX_DELAY_MS, MIB } from './common-types.js';
+export { httpUrl, isTemplate, MAX_DELAY_MS, MIB } from './common-types.js';
 export * from './proxy-config.js';
 export * from './stateful-config.js';
 export * from './override-definition.js';

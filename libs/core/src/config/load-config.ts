@@ -23,7 +23,7 @@ export interface ConfigSources {
   readonly overrides?: JsonObject | undefined;
 }
 
-export const DEFAULT_CONFIG_FILES = ['mockforge.yaml', 'mockforge.yml'] as const;
+const DEFAULT_CONFIG_FILES = ['mockforge.yaml', 'mockforge.yml'] as const;
 /** These choose the file, so they are not keys of it. */
 const FILE_VARIABLES = ['MOCKFORGE_CONFIG', 'MOCKFORGE_NO_CONFIG', 'MOCKFORGE_PROFILE', 'MOCKFORGE_NO_ADMIN'];
 const MAX_CONFIG_BYTES = 64 * 1024 * 1024;

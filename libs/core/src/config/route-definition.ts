@@ -2,7 +2,7 @@ import { isObject, type Json } from '../json/index.js';
 import { Field, types } from '../shapes/index.js';
 import { routeRag, type RouteRagDefinition } from './ai-config.js';
 import { FaultInjectionDefinition, LatencyDefinition } from './chaos-definition.js';
-import { MAX_DELAY_MS } from './common-types.js';
+import { headerMap, orTemplate, responseDelay } from './common-types.js';
 
 /** RFC 9110's token: a method or a header's name. */
 export const TOKEN = /^[!#$%&'*+.^_`|~0-9A-Za-z-]+$/;
@@ -21,7 +21,7 @@ export class ValueTest {
   absent?: boolean;
 }
 
-const valueTests = types.map(types.either(isObject, types.section(ValueTest), types.text));
+export const valueTests = types.map(types.either(isObject, types.section(ValueTest), types.text));
 
 export class MatchDefinition {
   @Field(valueTests, 'Query parameters by name: a literal, or `equals`, `contains`, `regex` or `absent`.')
@@ -47,17 +47,12 @@ export class RequestPattern {
 }
 
 const MAX_CACHE_TTL_SECONDS = 366 * 24 * 3600;
-const isTemplate = (written: unknown): boolean => typeof written === 'string' && written.includes('{{');
-const template = types.matching(/\{\{/, 'a template');
 
 export class ResponseDefinition {
-  @Field(types.either(isTemplate, template, types.integer(200, 599)), 'The status code.')
+  @Field(orTemplate(types.integer(200, 599)), 'The status code.')
   status: number | string = 200;
 
-  @Field(
-    types.map(types.either(Array.isArray, types.list(types.text), types.text)),
-    'Headers by name. A list repeats the header.',
-  )
+  @Field(headerMap, 'Headers by name. A list repeats the header.')
   headers?: Record<string, string | string[]>;
 
   @Field(types.json, 'Text, or a value that is sent as JSON.')
@@ -69,7 +64,7 @@ export class ResponseDefinition {
   @Field(types.text, 'The body, in base64.')
   body_base64?: string;
 
-  @Field(types.either(isTemplate, template, types.number(0, MAX_DELAY_MS)), 'How long to wait before answering.')
+  @Field(responseDelay, 'How long to wait before answering.')
   delay_ms?: number | string;
 }
 

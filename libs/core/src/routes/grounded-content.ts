@@ -1,11 +1,9 @@
-import type { RouteDefinition, RouteResponseDefinition } from '../config/index.js';
+import { isTemplate, type RouteDefinition, type RouteResponseDefinition } from '../config/index.js';
 import { InputError } from '../errors/index.js';
 import { isObject, type Json, type JsonObject, member } from '../json/index.js';
 import type { GroundedBody } from '../ports/index.js';
 import { readInlineSchema, schemaLike } from '../schema/index.js';
 import type { DefinitionCompiler } from './compiler.js';
-
-const isTemplate = (value: Json | undefined): boolean => typeof value === 'string' && value.includes('{{');
 
 function withoutTemplates(written: Json | undefined): Json | undefined {
   if (Array.isArray(written)) return written.map((item) => withoutTemplates(item) ?? null);
