@@ -103,7 +103,7 @@ export function siteName(path: readonly string[], hasSuffix: boolean, around: Su
 }
 
 /** Whether a block or the site has taken a name that would otherwise be a function's. */
-export function isVariable(name: string, { site, blocks }: Surroundings): boolean {
+function isVariable(name: string, { site, blocks }: Surroundings): boolean {
   return Object.hasOwn(site.names, name) || blocks.some((block) => block.parameters.includes(name));
 }
 

@@ -27,7 +27,7 @@ function segmentDistance(segment: Segment, raw: string): number {
 }
 
 /** An edit distance over segments, in which a misspelt one costs less than a different or a missing one. */
-export function pathDistance({ segments }: PathPattern, path: readonly string[]): number {
+function pathDistance({ segments }: PathPattern, path: readonly string[]): number {
   const raw = segments.at(-1)?.kind === 'rest' ? path.slice(0, segments.length) : path;
   if (Math.abs(raw.length - segments.length) > MAX_PATH_DISTANCE) return Infinity;
   let row = [0, ...raw.map((_, index) => index + 1)];

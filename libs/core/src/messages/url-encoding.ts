@@ -4,7 +4,7 @@ import { type JsonObject, setMember } from '../json/index.js';
 /** Values by name, in the order sent. */
 export type Fields<T = string> = ReadonlyMap<string, readonly T[]>;
 
-export const NO_FIELDS: Fields = new Map();
+const NO_FIELDS: Fields = new Map();
 
 /** Undoes percent-encoding. A `%` that starts no escape stays as it is. */
 export function decodePercent(text: string): string {

@@ -54,13 +54,10 @@ export class ProxyRule {
     /** One from the admin API may reach only what `outbound.allow` lists. */
     readonly source: 'file' | 'api',
   ) {
-    const { pattern, condition, upstream_url: url, strip_prefix: prefix = '', headers = {} } = definition;
+    const { pattern, upstream_url: url, strip_prefix: prefix = '', headers = {} } = definition;
     this.pattern = compiler.at(definition, 'pattern', () => new PathPattern(pattern, { wildcards: true }));
     this.matcher = new RequestMatcher(definition, compiler.report);
-    this.#condition =
-      condition === undefined
-        ? undefined
-        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
+    this.#condition = compiler.condition(definition, 'condition');
     this.matchesBody = definition.match?.body !== undefined;
     this.#prefix = prefix.replace(/\/+$/, '');
     this.#upstream = compiler.at(definition, 'upstream_url', () => parseUpstream(url));

@@ -2,7 +2,7 @@ import type { Report } from '../errors/index.js';
 import type { NameTree, Site } from '../expressions/index.js';
 import type { FileOrigin } from '../files/index.js';
 import { originOf, placeOf } from '../shapes/index.js';
-import type { TemplateEngine } from '../templates/index.js';
+import type { Condition, TemplateEngine } from '../templates/index.js';
 
 /** What compiling the templates and conditions of a definition takes. */
 export class DefinitionCompiler {
@@ -16,6 +16,14 @@ export class DefinitionCompiler {
   /** One whose templates may also use `names`. */
   knowing(names: Readonly<Record<string, NameTree>>): DefinitionCompiler {
     return new DefinitionCompiler(this.templates, { ...this.names, ...names }, this.files, this.report);
+  }
+
+  /** The condition at `definition[key]`. Undefined when there is none, or its fault has been reported. */
+  condition<Key extends string>(definition: Partial<Record<Key, string>>, key: Key): Condition | undefined {
+    const source = definition[key];
+    return source === undefined
+      ? undefined
+      : this.at(definition, key, (site) => this.templates.condition(source, site));
   }
 
   /** Runs `compile` on what was written at `definition[key]`. A fault is reported there, and gives undefined. */

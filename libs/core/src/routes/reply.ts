@@ -45,14 +45,11 @@ export class Reply {
     cacheKey: () => string = () => '',
     private readonly groundedBody?: GroundedBody,
   ) {
-    const { condition, delay_ms: delayMs, headers = {}, cache_ttl_seconds: ttlSeconds } = definition;
+    const { delay_ms: delayMs, headers = {}, cache_ttl_seconds: ttlSeconds } = definition;
     const cached = definition.cache ?? ttlSeconds !== undefined;
     this.cache =
       cached && ttlSeconds !== 0 ? { key: cacheKey(), ttlMs: (ttlSeconds ?? DEFAULT_TTL_SECONDS) * 1000 } : undefined;
-    this.condition =
-      condition === undefined
-        ? undefined
-        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
+    this.condition = compiler.condition(definition, 'condition');
     this.#status = this.#compileNumber('status', 200, 599, compiler);
     this.#delayMs = delayMs === undefined ? undefined : this.#compileNumber('delay_ms', 0, MAX_DELAY_MS, compiler);
     for (const [name, values] of Object.entries(headers)) {

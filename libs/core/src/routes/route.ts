@@ -61,10 +61,7 @@ export class Route {
       source: identity.source,
       id: this.id,
     };
-    this.#condition =
-      condition === undefined
-        ? undefined
-        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
+    this.#condition = compiler.condition(definition, 'condition');
     // It changes with the definition, so an edited route starts afresh.
     let stateKey: string | undefined;
     const keyOfState = (): string => (stateKey ??= `${identity.source}:${this.id}:${versionOf(definition, identity)}`);

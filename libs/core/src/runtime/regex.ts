@@ -12,7 +12,7 @@ export interface SafeRegex {
   readonly native: RegExp;
 }
 
-export const REGEX_TIME_LIMIT_MS = 100;
+const REGEX_TIME_LIMIT_MS = 100;
 const MAX_PATTERN_LENGTH = 16_384;
 
 /** Runs `work`, which uses a backtracking `regex`, under the time limit. */

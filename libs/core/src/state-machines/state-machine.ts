@@ -11,7 +11,7 @@ import { compileIdSources, type IdSource } from './id-extractor.js';
 
 /** In `from_state`: a resource not seen before, and any resource. */
 export const UNSEEN = 'initial';
-export const ANY_STATE = '*';
+const ANY_STATE = '*';
 
 export interface Transition {
   readonly method: string;
@@ -135,15 +135,12 @@ export class StateMachine {
   }
 
   #compileTransition(definition: TransitionDefinition, compiler: DefinitionCompiler): Transition | undefined {
-    const { method, path_pattern: path, from_state: from, to_state: to, condition: source } = definition;
+    const { method, path_pattern: path, from_state: from, to_state: to } = definition;
     for (const state of from)
       if (state !== UNSEEN && state !== ANY_STATE) this.#checkState(state, definition, 'from_state', compiler);
     this.#checkState(to, definition, 'to_state', compiler);
     const pattern = compiler.at(definition, 'path_pattern', () => new PathPattern(path, { wildcards: true }));
-    const condition =
-      source === undefined
-        ? undefined
-        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(source, site));
+    const condition = compiler.condition(definition, 'condition');
     const [first] = this.idSources;
     if (
       pattern &&

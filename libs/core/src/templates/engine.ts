@@ -9,7 +9,7 @@ import { DIALECTS, type Escape } from './escapes.js';
 import { faultsOf, refusing } from './faults.js';
 import { type Slot, type StringTemplate, StructureCompiler, type TypeAt } from './structured.js';
 import { sniffsAsJson, tokensOf } from './tags.js';
-import { compileTagValue, compileText, joinPieces, readTemplate } from './text.js';
+import { compileTagValue, compileTokens, joinPieces, readTemplate } from './text.js';
 
 export interface TextTemplate {
   /** The whole output, when nothing is expanded. */
@@ -60,7 +60,7 @@ export class TemplateEngine {
     const dialect = DIALECTS[escape === 'sniff' ? (sniffsAsJson(source) ? 'json' : 'none') : escape];
     const { finish = (output: string): string => output } = dialect;
     const piece =
-      this.#expand(source, site, [], (compiler) => compileText(readTemplate(source, dialect), dialect, compiler)) ??
+      this.#expand(source, site, [], (compiler) => compileTokens(readTemplate(source, dialect), dialect, compiler)) ??
       dialect.literal(source);
     if (typeof piece !== 'string')
       return { constant: undefined, render: refusing(source, (scope) => finish(piece(scope))) };
@@ -126,7 +126,7 @@ export class TemplateEngine {
         const whole = refusing(source, (scope) => toJson(value(scope)) ?? null);
         return { text: (scope) => textOf(whole(scope)), whole };
       }
-      const piece = compileText(tokens, DIALECTS.none, compiler);
+      const piece = compileTokens(tokens, DIALECTS.none, compiler);
       return { text: typeof piece === 'string' ? piece : refusing(source, piece) };
     });
     return compiled ?? { text: source };

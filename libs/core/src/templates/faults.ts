@@ -4,7 +4,7 @@ import type { Scope } from '../expressions/index.js';
 
 const EXCERPT_CHARS = 80;
 
-export function excerptOf(source: string): string {
+function excerptOf(source: string): string {
   const start = source.length > EXCERPT_CHARS ? Math.max(0, source.indexOf('{{') - 10) : 0;
   const end = start + EXCERPT_CHARS;
   return JSON.stringify(`${start > 0 ? '…' : ''}${source.slice(start, end)}${end < source.length ? '…' : ''}`);

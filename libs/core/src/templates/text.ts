@@ -33,7 +33,7 @@ export function joinPieces(pieces: readonly Piece[]): Piece {
   };
 }
 
-export const renderOf = (piece: Piece): Render => (typeof piece === 'string' ? () => piece : piece);
+const renderOf = (piece: Piece): Render => (typeof piece === 'string' ? () => piece : piece);
 
 /** @throws InputError */
 export function readTemplate(source: string, dialect: Dialect): Token[] {
@@ -106,7 +106,7 @@ class TextCompiler {
 }
 
 /** @throws InputError */
-export function compileText(tokens: readonly Token[], dialect: Dialect, compiler: ExpressionCompiler): Piece {
+export function compileTokens(tokens: readonly Token[], dialect: Dialect, compiler: ExpressionCompiler): Piece {
   const text = new TextCompiler(dialect);
   const piece = text.outline(outlineOf(tokens), compiler);
   if (typeof piece === 'string') return piece;

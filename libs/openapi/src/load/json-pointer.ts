@@ -1,6 +1,6 @@
 import { decodePercent, isObject, type Json, type JsonObject, member } from '@mockforge/core';
 
-/** The keys of a URI fragment that holds a JSON Pointer (RFC 6901, section 6). */
+/** The keys of a JSON Pointer (RFC 6901). Those of a URI fragment are still percent-encoded, which `childAt` allows for. */
 export function pointerKeys(fragment: string): string[] {
   return fragment
     .split('/')

@@ -101,12 +101,9 @@ export class Override {
     index: number,
     compiler: DefinitionCompiler,
   ) {
-    const { id, targets, when, mode, patch } = definition;
+    const { id, targets, mode, patch } = definition;
     this.name = `overrides[${index}]${id === undefined ? '' : ` (${id})`}`;
-    this.when =
-      when === undefined
-        ? undefined
-        : compiler.at(definition, 'when', (site) => compiler.templates.condition(when, site));
+    this.when = compiler.condition(definition, 'when');
     for (const target of targets)
       compiler.at(definition, 'targets', () => this.selectors.set(target, compileTarget(target)));
     this.steps = patch.map((step, at) => compileStep(step, `${this.name}, patch[${at}]`, mode === 'merge', compiler));

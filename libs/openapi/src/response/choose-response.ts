@@ -22,7 +22,7 @@ function orderOf({ code }: ResponseModel): string {
   return `${TIERS.findIndex((tier) => tier.test(code))}${code}`;
 }
 
-export const exampleNamesOf = ({ contents }: ResponseModel): string[] => [
+const exampleNamesOf = ({ contents }: ResponseModel): string[] => [
   ...new Set(contents.flatMap(({ examples }) => examples.flatMap(({ name }) => name ?? []))),
 ];
 
