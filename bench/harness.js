@@ -63,6 +63,8 @@ export async function launch(argv, port, { pinned = false, aside = false } = {})
     url: `http://127.0.0.1:${port}`,
     peakMb: () => memoryMb(/VmHWM:\s+(\d+)/),
     residentMb: () => memoryMb(/VmRSS:\s+(\d+)/),
+    /** Without the pages of files, which the system takes back as it likes. */
+    privateMb: () => memoryMb(/RssAnon:\s+(\d+)/),
     stop: () => (child.kill('SIGKILL'), exited),
   };
 }

@@ -14,23 +14,30 @@ const CONFIG = {
   grpc: { proto_dir: PROTOS },
 };
 
+/**
+ * What Redis holds besides these lists. Its resident memory mostly tells how long the file was that it last replayed, and
+ * a full journal takes more or less by how many of its entries came together.
+ */
+const USED_BYTES = `
+local used = string.match(redis.call('INFO', 'memory'), 'used_memory:(%d+)')
+for _, key in ipairs(ARGV) do used = used - (redis.call('MEMORY', 'USAGE', key, 'SAMPLES', 0) or 0) end
+return used`;
+
 async function member(name, port, start) {
   const part = { name, port, process: await start() };
-  part.memoryMb = () => part.process.residentMb();
+  part.memoryMb = () => part.process.privateMb();
   part.kill = () => part.process.stop();
   part.revive = async () => void (part.process = await start());
   return part;
 }
 
-export async function deploy() {
+export async function deploy(tenants) {
+  const journalKeys = tenants.map((name) => `mockforge:journal/"${name}"`);
   writeFileSync(path.join(scratch, 'soak.json'), JSON.stringify(CONFIG));
   const redisPort = await freePort();
   const redis = await member('redis', redisPort, () => redisServer(redisPort));
-  // Its resident memory mostly tells how long the file was that it last replayed.
-  redis.memoryMb = async () => {
-    const { stdout } = await promisify(execFile)('redis-cli', ['-p', redisPort, 'info', 'memory']);
-    return /used_memory:(\d+)/.exec(stdout)[1] / 2 ** 20;
-  };
+  redis.memoryMb = async () =>
+    (await promisify(execFile)('redis-cli', ['-p', redisPort, 'eval', USED_BYTES, 0, ...journalKeys])).stdout / 2 ** 20;
 
   async function serve(name, role) {
     const adminPort = await freePort();

@@ -13,6 +13,8 @@ const [STEP_PAUSE_MS, INSPECTION_PAUSE_MS, KILL_PAUSE_MS, DOWN_MS] = [50, 2000, 
 const RECOVERY_MS = 5000;
 /** Memory is flat if the last quarter's median is within this of the first half's higher one: V8 gives pages back at times. */
 const MAX_GROWTH = 1.1;
+/** Or within this, which Redis's buffers for its clients can take. */
+const NOISE_MB = 1;
 const MAX_MINUTES = 240;
 
 const { values: flags } = parseArgs({
@@ -24,7 +26,7 @@ if (!(minutes >= 1 && minutes <= MAX_MINUTES)) {
   process.exit(2);
 }
 
-const deployment = await deploy();
+const deployment = await deploy(TENANTS);
 const { redis, admin, http, ws, grpc } = deployment;
 const tenants = await Promise.all(TENANTS.map((name) => openTenant(deployment, name)));
 const endsAt = performance.now() + minutes * 60_000;
@@ -93,9 +95,10 @@ for (const { audit } of tenants) acknowledged += await audit();
 const memory = {};
 for (const { part, samples } of watched) {
   const size = Math.floor(samples.length / 4);
-  const quarters = [0, 1, 2, 3].map((at) => Math.round(median(samples.slice(at * size, (at + 1) * size))));
-  memory[part.name] = Object.fromEntries(quarters.map((mb, at) => [`quarter ${at + 1} MB`, mb]));
-  if (quarters[3] > Math.max(quarters[0], quarters[1]) * MAX_GROWTH)
+  const quarters = [0, 1, 2, 3].map((at) => median(samples.slice(at * size, (at + 1) * size)));
+  memory[part.name] = Object.fromEntries(quarters.map((mb, at) => [`quarter ${at + 1} MB`, Number(mb.toFixed(1))]));
+  const early = Math.max(quarters[0], quarters[1]);
+  if (quarters[3] > Math.max(early * MAX_GROWTH, early + NOISE_MB))
     faults.push(console.error(`The memory of ${part.name} has grown.`));
 }
 console.table(memory);
