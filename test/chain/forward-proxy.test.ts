@@ -107,6 +107,13 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
     expect((await tunnelling.call(`PUT ${plain.url}/big`, { body: Buffer.alloc(11 << 20) })).status).toBe(200);
   });
 
+  it('reads a body that comes in chunks for /vbr-api', async () => {
+    const files = { 'mockforge.yaml': { vbr: { enabled: true, entities: [{ name: 'notes' }] } } };
+    const proxy = await start(['--ephemeral'], { files });
+    const options = { json: { text: 'kept' }, headers: { 'transfer-encoding': 'chunked' } };
+    expect((await proxy.call(`POST ${plain.url}/vbr-api/notes`, options)).json).toMatchObject({ text: 'kept' });
+  });
+
   it('explains itself to a client that calls it directly', async () => {
     expect((await tunnelling.call('GET /')).json.detail).toContain('forward proxy');
     expect([(await tunnelling.call('GET /health')).status, (await tunnelling.call('GET /ca.pem')).status]).toEqual([

@@ -5,6 +5,7 @@ import {
   type MockResponse,
   operationFor,
   type Stage,
+  VBR_API_SEGMENT,
 } from '@mockforge/core';
 import { MountMatch } from '@mockforge/openapi';
 import { DocumentCall } from './document/document-api.js';
@@ -47,7 +48,7 @@ async function serveGeneric(exchange: Exchange, { vbr, askAdmin }: StageParts): 
 /** Answers `/vbr-api`, and those operations of the documents that work on rows. */
 export function vbrStage(parts: StageParts): Stage {
   return (next) => (exchange) => {
-    if (exchange.request.segments[0] === 'vbr-api') return serveGeneric(exchange, parts);
+    if (exchange.request.segments[0] === VBR_API_SEGMENT) return serveGeneric(exchange, parts);
     const match = operationFor(exchange);
     if (!(match instanceof MountMatch)) return next(exchange);
     const { rows } = parts.vbr.databaseOf(exchange.workspace);

@@ -6,6 +6,8 @@ import type { DefinitionCompiler } from '../routes/index.js';
 import type { MaybePromise } from '../runtime/index.js';
 import { compileStateMachines, type StateMachine } from '../state-machines/index.js';
 import type { MockSettings, MockSummary, Workspace } from '../workspaces/index.js';
+// Not through the index, whose catalog imports this file.
+import { VBR_API_SEGMENT } from '../workspaces/vbr-settings.js';
 import { type Client, Exchange } from './exchange.js';
 import { RESOURCE_NAMES } from './request-scope.js';
 import type { Handler, Stage } from './stage.js';
@@ -127,6 +129,7 @@ export class Pipeline {
     const exchange = new Exchange(request, workspace, client);
     const isMocked = (): boolean =>
       layers.some(({ routes }) => routes.methodsAt(request.segments).length > 0) ||
+      (workspace.settings.vbr !== undefined && request.segments[0] === VBR_API_SEGMENT) ||
       operationFor(exchange) !== undefined;
     const target =
       proxy.targetFor(exchange) ?? (client.destination && !isMocked() ? destinationOf(exchange) : undefined);

@@ -4,6 +4,9 @@ import type { Config, VbrBackend, VbrConfig } from '../config/index.js';
 import type { Report } from '../errors/index.js';
 import { placeOf } from '../shapes/index.js';
 
+/** The first segment of the paths under which every entity is served. */
+export const VBR_API_SEGMENT = 'vbr-api';
+
 /** The `vbr` section, with what it leaves open settled. */
 export interface VbrSettings {
   readonly config: VbrConfig;
