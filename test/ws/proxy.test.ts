@@ -50,6 +50,12 @@ describe('a proxy', () => {
       'greeting',
     ]);
 
+    await server.connect('/rooms/a', {
+      headers: { ...headers, 'X-Hop': '1' },
+      finishRequest: (sent) => sent.setHeader('Connection', 'Upgrade, X-Hop').end(),
+    });
+    expect((await real.next()).request.headers).not.toHaveProperty('x-hop');
+
     const climbing = await refusalOf(server.urls.ws, {
       headers,
       finishRequest: (sent) => Object.assign(sent, { path: '/rooms/%2E.' }).end(),

@@ -1,5 +1,6 @@
 import {
   type DefinitionCompiler,
+  endToEndHeaders,
   type HeaderList,
   headerNames,
   InputError,
@@ -23,7 +24,7 @@ const VIA = '1.1 mockforge';
 const MAX_HOPS = 5;
 
 export function endToEnd(headers: HeaderList): string[] {
-  return headers.filter((_, at) => !OF_ONE_HOP.test(headers[at - (at % 2)] ?? ''));
+  return endToEndHeaders(headers).filter((_, at, all) => !OF_ONE_HOP.test(all[at - (at % 2)] ?? ''));
 }
 
 /** @throws InputError */
