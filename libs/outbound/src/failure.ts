@@ -12,6 +12,7 @@ export function explainFailure(error: unknown, usualFix: string): string {
   const code = codeOf(error);
   // The error for a name whose addresses all fail has no message.
   const cause = messageOf(error) || (code ?? 'no cause given');
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') return `${cause}. Call it by a name that its certificate has.`;
   return /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code ?? '')
     ? `${cause}. To trust its certificate, name the issuer's PEM file in NODE_EXTRA_CA_CERTS.`
     : `${cause}. ${usualFix}`;

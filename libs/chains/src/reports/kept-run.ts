@@ -1,5 +1,5 @@
 import type { ChainRun, ChainRunSummary, LinkMessage, LinkResult } from '@mockforge/client';
-import { type Mask, stringifyJson, textOf } from '@mockforge/core';
+import { type Mask, maskBytes, stringifyJson, textOf } from '@mockforge/core';
 import { CHAIN_LIMITS } from '../limits.js';
 
 const mapValues = (
@@ -20,7 +20,7 @@ function masked<T>(value: T, mask: Mask): T {
 
 function maskedMessage<T extends LinkMessage>(message: T, mask: Mask): T {
   const { headers, body, body_encoding: encoding } = message;
-  const bytes = encoding && Buffer.from(mask(Buffer.from(textOf(body), 'base64').toString('latin1')), 'latin1');
+  const bytes = encoding && maskBytes(Buffer.from(textOf(body), 'base64'), mask);
   return { ...message, headers: masked(headers, mask), body: bytes ? bytes.toString('base64') : masked(body, mask) };
 }
 

@@ -1,6 +1,6 @@
 import type { LinkResult } from '@mockforge/client';
-import { codeOf, InputError, type Json, messageOf, openFileBody, Refusal, setMember } from '@mockforge/core';
-import type { Answer, OutboundClient } from '@mockforge/outbound';
+import { InputError, type Json, openFileBody, Refusal, setMember } from '@mockforge/core';
+import { type Answer, explainFailure, type OutboundClient } from '@mockforge/outbound';
 import type { PlannedLink } from '../plan/plan.js';
 import type { Draft } from '../plan/request-template.js';
 import type { LinkResponse } from '../plan/response-path.js';
@@ -137,7 +137,7 @@ export class LinkRun {
       signal.throwIfAborted();
       if (error instanceof Refusal) throw error;
       const late = `It timed out after ${timeoutMs} ms. Raise the link's timeoutSecs if the server is that slow.`;
-      const failed = `${messageOf(error) || (codeOf(error) ?? 'No cause was given')}. ${adviceOn(error)}`;
+      const failed = explainFailure(error, 'Check the request, and that its server is up.');
       const cause = error instanceof InputError ? error.message : deadline.signal.aborted ? late : failed;
       throw new InputError(
         { message: `No usable answer from ${url.origin}${url.pathname}: ${cause}` },
@@ -148,12 +148,4 @@ export class LinkRun {
       signal.removeEventListener('abort', abort);
     }
   }
-}
-
-function adviceOn(error: unknown): string {
-  const code = codeOf(error) ?? '';
-  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') return 'Call it by a name that its certificate has.';
-  if (/SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY)/.test(code))
-    return "To trust it, name its issuer's PEM file in NODE_EXTRA_CA_CERTS.";
-  return 'Check the request, and that its server is up.';
 }

@@ -8,7 +8,7 @@ import {
   type MockResponse,
   type Protocol,
 } from '../messages/index.js';
-import type { Mask } from '../secrets/index.js';
+import { type Mask, maskBytes } from '../secrets/index.js';
 import type { GrpcDetails, Traffic, WsDetails } from './traffic.js';
 
 export interface JournalMessage {
@@ -65,8 +65,7 @@ export function journalMessageOf(
     return { headers: shown, body: (mask ?? keep)(body.toString()), body_bytes: size };
   const reach = maxBytes + (mask ? MASK_MARGIN_BYTES : 0);
   const start = typeof body === 'string' ? Buffer.from(body.slice(0, reach)) : body.subarray(0, reach);
-  // As Latin-1 every byte is one character, so text can be masked inside binary data.
-  const kept = (mask ? Buffer.from(mask(start.toString('latin1')), 'latin1') : start).subarray(0, maxBytes);
+  const kept = maskBytes(start, mask).subarray(0, maxBytes);
   const text = size > maxBytes ? withoutSplitCharacter(kept) : kept;
   const encoded = isUtf8(text)
     ? { body: text.toString() }

@@ -1,3 +1,4 @@
+export * from './base64.js';
 export * from './body.js';
 export * from './media-type.js';
 export * from './request.js';

@@ -5,7 +5,13 @@ import { MAX_DELAY_MS, type RouteResponseDefinition, TOKEN } from '../config/ind
 import { InputError, Refusal } from '../errors/index.js';
 import type { Scope } from '../expressions/index.js';
 import { type Json, parseJson, stringifyJson, textOf } from '../json/index.js';
-import { FRAMING_HEADERS, type MockResponse, parseMediaType, toHeaderValue } from '../messages/index.js';
+import {
+  FRAMING_HEADERS,
+  type MockResponse,
+  parseMediaType,
+  toHeaderValue,
+  tryDecodeBase64,
+} from '../messages/index.js';
 import type { Exchange } from '../pipeline/index.js';
 import type { Grounded, GroundedBody } from '../ports/index.js';
 import { andThen, type MaybePromise } from '../runtime/index.js';
@@ -191,9 +197,8 @@ function isFile(file: string): boolean {
 }
 
 function decodeBase64(text: string): Buffer {
-  const packed = text.replace(/\s/g, '');
-  if (/^[\w+/-]*={0,2}$/.test(packed) && packed.replace(/=/g, '').length % 4 !== 1)
-    return Buffer.from(packed, 'base64');
+  const bytes = tryDecodeBase64(text);
+  if (bytes) return bytes;
   throw new InputError({
     message: 'body_base64 is not base64.',
     fix: 'Encode the bytes with `base64`, or use body_file.',

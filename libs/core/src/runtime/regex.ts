@@ -89,3 +89,6 @@ export function compileRegex(source: string, flags = ''): SafeRegex {
   };
   return regex;
 }
+
+/** A pattern that matches just this text. */
+export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

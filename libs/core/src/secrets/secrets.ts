@@ -1,11 +1,16 @@
 import { InputError, Refusal } from '../errors/index.js';
 import { toHeaderValue } from '../messages/index.js';
+import { escapeRegex } from '../runtime/index.js';
 import type { Keyring } from './keyring.js';
 
 /** Hides every secret in `text`. */
 export type Mask = (text: string) => string;
 
 export const MASKED = '[secret]';
+
+/** As Latin-1 every byte is one character, so text can be masked inside binary data. */
+export const maskBytes = (bytes: Buffer, mask: Mask | undefined): Buffer =>
+  mask ? Buffer.from(mask(bytes.toString('latin1')), 'latin1') : bytes;
 
 /** How a value looks in a JSON string, a URL, a form, a page and base64. */
 function spellingsOf(value: string): string[] {
@@ -53,7 +58,7 @@ export class Secrets {
       .filter(Boolean)
       .sort((a, b) => b.length - a.length);
     if (spellings.length === 0) return;
-    const pattern = new RegExp(spellings.map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|'), 'g');
+    const pattern = new RegExp(spellings.map(escapeRegex).join('|'), 'g');
     this.mask = (text) => text.replace(pattern, MASKED);
   }
 

@@ -1,5 +1,6 @@
 import {
   decodeFormText,
+  escapeRegex,
   isObject,
   isTest,
   type Json,
@@ -33,7 +34,7 @@ function hidesAnything(value: Json | undefined): boolean {
 /** What was redacted or masked matches anything. */
 function textTest(text: string): Json {
   if (!HIDDEN.test(text)) return text;
-  const pieces = text.split(HIDDEN).map((piece) => piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
+  const pieces = text.split(HIDDEN).map(escapeRegex);
   const regex = `^${pieces.join('[\\s\\S]*')}$`;
   return text === REDACTED || text === MASKED || regex.length > MAX_REGEX_CHARS ? PRESENT : { regex };
 }

@@ -1,4 +1,4 @@
-import type { RecorderConfig } from '@mockforge/core';
+import { escapeRegex, type RecorderConfig } from '@mockforge/core';
 
 export const REDACTED = '[redacted]';
 
@@ -51,8 +51,7 @@ export class CredentialNames {
       ...keep.map((name) => [name.toLowerCase(), false] as const),
       ...redact.map((name) => [name.toLowerCase(), true] as const),
     ]);
-    const own = redact.map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-    this.#stems = new RegExp([STEMS, ...own].join('|'), 'i');
+    this.#stems = new RegExp([STEMS, ...redact.map(escapeRegex)].join('|'), 'i');
   }
 
   /** False when no name of a field or a parameter in `text` can be a credential's. */

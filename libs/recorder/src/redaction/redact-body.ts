@@ -1,4 +1,13 @@
-import { type Body, isObject, type Json, type Mask, parseParameters, stringifyJson, textOf } from '@mockforge/core';
+import {
+  type Body,
+  isObject,
+  type Json,
+  type Mask,
+  maskBytes,
+  parseParameters,
+  stringifyJson,
+  textOf,
+} from '@mockforge/core';
 import { structureOf } from '../body-structure.js';
 import { type CredentialNames, REDACTED } from './credential-names.js';
 import { redactPairs, redactText } from './redact-text.js';
@@ -53,11 +62,10 @@ export function redactBody(body: Body, names: CredentialNames, mask: Mask | unde
     const text = redactText(hide(body.text), names);
     return text === body.text ? body.bytes : encodedLike(body, text);
   }
-  if (structure.kind === 'json' && !mask) return body.bytes;
+  // A secret may span several values, or stand under a name that a later one repeats.
+  if (structure.kind === 'json') return maskBytes(body.bytes, mask);
   // As Latin-1 every byte is one character, so text can be changed inside binary data.
   const text = body.bytes.toString('latin1');
-  // A secret may span several values, or stand under a name that a later one repeats.
-  if (structure.kind === 'json') return Buffer.from(hide(text), 'latin1');
   if (structure.kind === 'form') return Buffer.from(redactPairs(text, 'form', names, mask), 'latin1');
   if (structure.kind !== 'multipart') return Buffer.from(redactText(hide(text), names), 'latin1');
   const parts = text.split(structure.delimiter).map((part) => redactPart(hide(part), names));

@@ -1,4 +1,4 @@
-import { Body, InputError } from '@mockforge/core';
+import { Body, InputError, tryDecodeBase64 } from '@mockforge/core';
 
 /** One whole WebSocket message. */
 export interface Frame {
@@ -29,10 +29,10 @@ export class Message implements Frame {
   }
 }
 
-/** Node.js skips what it cannot decode, which would send other bytes than were meant. @throws InputError */
+/** @throws InputError */
 export function decodeBase64(text: string): Buffer {
-  const digits = text.replace(/\s+/g, '').replace(/==?$/, '');
-  if (!/[^\w+/-]/.test(digits) && digits.length % 4 !== 1) return Buffer.from(digits, 'base64');
+  const bytes = tryDecodeBase64(text);
+  if (bytes) return bytes;
   throw new InputError({
     message: 'A binary message must be written in base64.',
     fix: 'Encode it, or send it as text.',

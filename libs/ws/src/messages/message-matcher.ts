@@ -34,7 +34,7 @@ export class MessageMatcher {
 
   /** Faults go to the compiler's report. */
   static of(pattern: WsMessagePattern, compiler: DefinitionCompiler): MessageMatcher {
-    const { match: written = {}, condition } = pattern;
+    const { match: written = {} } = pattern;
     const match: WsMatchDefinition = typeof written === 'string' ? { text: written } : written;
     const { text, contains, regex, json_path: jsonPath, body, binary, state } = match;
     const matcher = new MessageMatcher();
@@ -45,8 +45,8 @@ export class MessageMatcher {
     if (regex !== undefined) compiler.at(match, 'regex', () => matcher.addRegex(compileRegex(regex)));
     if (jsonPath !== undefined) compiler.at(match, 'json_path', () => matcher.add(jsonPathTest(jsonPath)));
     if (body !== undefined) matcher.add(subsetTest(match, compiler.report));
-    if (condition !== undefined)
-      compiler.at(pattern, 'condition', (site) => matcher.addCondition(compiler.templates.condition(condition, site)));
+    const condition = compiler.condition(pattern, 'condition');
+    if (condition) matcher.addCondition(condition);
     return matcher;
   }
 

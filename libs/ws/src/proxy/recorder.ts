@@ -1,13 +1,11 @@
-import type { Mask, WsRecording } from '@mockforge/core';
+import { type Mask, maskBytes, type WsRecording } from '@mockforge/core';
 import type { Closing, ConnectionFacts } from '../conversation.js';
 import type { Frame } from '../messages/frame.js';
 import { REPLAY_VERSION, type ReplayLine } from '../replay/replay-line.js';
 
-/** As Latin-1 every byte is one character, so text can be masked inside binary data. */
 function textOf({ data, binary }: Frame, mask: Mask | undefined): string {
   if (!binary) return mask ? mask(data.toString()) : data.toString();
-  const bytes = Buffer.from(data);
-  return (mask ? Buffer.from(mask(bytes.toString('latin1')), 'latin1') : bytes).toString('base64');
+  return maskBytes(Buffer.from(data), mask).toString('base64');
 }
 
 /** Writes a conversation down as the client had it, in the form of a replay file. */
