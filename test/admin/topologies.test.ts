@@ -249,6 +249,20 @@ describe.each([['embedded', embedded], ...(hasRedis ? [['split', split]] : [])])
     expect(await target.client.exportWorkspace()).toEqual({ ...exported, name: target.client.workspace });
   });
 
+  it('holds an import to the limits on variables and secrets', async () => {
+    const { client } = await fresh({ secrets: { s: 'hush' } });
+    const exported = await client.exportWorkspace();
+    await expect(client.importWorkspace({ ...exported, variables: { v: 'x'.repeat(2 ** 20) } })).rejects.toThrow(
+      'Variables may have',
+    );
+    const secrets = Object.fromEntries(Array.from({ length: 200 }, (_, index) => [`s${index}`, 'hush']));
+    const full = await (await fresh({ secrets })).client.exportWorkspace();
+    await client.importWorkspace(full);
+    await expect(
+      client.importWorkspace({ ...full, secrets: { ...full.secrets, ...exported.secrets } }),
+    ).rejects.toThrow('may have 200 secrets');
+  });
+
   describe('the journal', () => {
     it('is filtered, paged and read by id', async () => {
       const { client, a } = await fresh();

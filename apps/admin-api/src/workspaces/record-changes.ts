@@ -6,6 +6,19 @@ const MAX_SECRET_LENGTH = 16 * 1024;
 const MAX_VARIABLES_LENGTH = 1024 * 1024;
 const ISO_TIME = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?<zone>Z|[+-]\d\d:\d\d)?)?$/i;
 
+/** @throws InputError */
+export function checkVariables(given: Pick<WorkspaceChange, 'variables'>): void {
+  if (stringifyJson(given.variables ?? {}).length <= MAX_VARIABLES_LENGTH) return;
+  const message = `Variables may have ${MAX_VARIABLES_LENGTH} characters of JSON in all.`;
+  throw new InputError({ place: placeOf(given, 'variables'), message });
+}
+
+/** `count` is how many the workspace would have with those of `given`. @throws InputError */
+export function checkSecretCount(given: Pick<WorkspaceChange, 'secrets'>, count: number): void {
+  if (count <= MAX_SECRETS) return;
+  throw new InputError({ place: placeOf(given, 'secrets'), message: `A workspace may have ${MAX_SECRETS} secrets.` });
+}
+
 /** `record` with the variables, secrets and time to live of `change`. */
 export function changedRecord(
   record: WorkspaceRecord,
@@ -14,22 +27,18 @@ export function changedRecord(
   nowMs: number,
 ): WorkspaceRecord {
   const { ttl_seconds: ttlSeconds, variables = record.variables, secrets: given = {} } = change;
-  const refuse = (place: string | undefined, message: string): never => {
-    throw new InputError({ place, message });
-  };
-  if (stringifyJson(variables).length > MAX_VARIABLES_LENGTH)
-    refuse(placeOf(change, 'variables'), `Variables may have ${MAX_VARIABLES_LENGTH} characters of JSON in all.`);
+  checkVariables(change);
   const secrets = new Map(Object.entries(record.secrets));
   for (const [name, value] of Object.entries(given)) {
     const text = writtenText(given, name);
     if (value === null) secrets.delete(name);
     else if (text !== undefined && text.length <= MAX_SECRET_LENGTH) secrets.set(name, keyring.encrypt(name, text));
     else
-      refuse(
-        placeOf(given, name),
-        `A secret must be a text of at most ${MAX_SECRET_LENGTH} characters, or null to remove it.`,
-      );
-    if (secrets.size > MAX_SECRETS) refuse(placeOf(change, 'secrets'), `A workspace may have ${MAX_SECRETS} secrets.`);
+      throw new InputError({
+        place: placeOf(given, name),
+        message: `A secret must be a text of at most ${MAX_SECRET_LENGTH} characters, or null to remove it.`,
+      });
+    checkSecretCount(change, secrets.size);
   }
   const expiresAtMs =
     ttlSeconds === undefined ? record.expiresAtMs : ttlSeconds === 0 ? undefined : Math.ceil(nowMs + ttlSeconds * 1000);

@@ -10,6 +10,7 @@ import { checkImport, withId } from '../grpc/fitting.js';
 import { IntakeService } from '../recorder/intake.service.js';
 import { completeStub } from '../stubs/stubs.service.js';
 import { WsEndpointsService } from '../ws/ws-endpoints.service.js';
+import { checkSecretCount, checkVariables } from './record-changes.js';
 import { EXPORT_FORMAT, EXPORT_VERSION, WorkspaceExport, workspaceName } from './workspaces.dto.js';
 import { WorkspacesService } from './workspaces.service.js';
 
@@ -62,6 +63,8 @@ export class TransferService {
     const name = target ?? exported.name;
     if (!workspaceName.accepts(name))
       throw new InputError({ message: `A workspace's name must be ${workspaceName.label}.` });
+    checkVariables(exported);
+    checkSecretCount(exported, Object.keys(exported.secrets).length);
     const stubs = exported.stubs.map(completeStub);
     const grpcStubs = exported.grpc_stubs.map(withId);
     const { max_stubs: maxStubs, max_specs: maxSpecs } = this.runtime.project.config.limits;
