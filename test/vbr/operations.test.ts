@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { split } from '../support/deployment.js';
@@ -95,6 +95,17 @@ describe('rows', () => {
     ]);
   });
 
+  it('are not kept for a workspace whose import is refused', async () => {
+    const { mock, admin, cwd } = await serve([...FLAGS, '--vbr-backend', 'json', '--vbr-storage-path', 'rows.json'], {
+      cwd: project(),
+    });
+    await mock('POST /users', { json: { name: 'Ada' } });
+    const stubs = [{ path: '/a', condition: '(', response: {} }];
+    const json = { format: 'mockforge-workspace', version: 1, name: 'refused', stubs };
+    expect((await admin('POST /api/workspaces/import', { json })).status).toBe(400);
+    expect(readFileSync(path.join(cwd, 'rows.json'), 'utf8').match(/Ada/g)).toHaveLength(1);
+  });
+
   it('leave nothing on disk under --ephemeral, and get the same ids under one seed', async () => {
     const servers = await Promise.all(
       [1, 2].map(() => serve([...FLAGS, '--ephemeral', '--seed', '3'], { cwd: project() })),
@@ -132,6 +143,14 @@ describe('mockforge vbr', () => {
     await Promise.all([vbr('reset'), vbr('snapshot delete --name demo')]);
     expect([await users(), (await server.mock('GET /vbr-api/snapshots')).json.total]).toEqual([[], 0]);
   }, 90_000);
+
+  it('changes nothing on a server when its config cannot be read', async () => {
+    const { mock, urls } = await serve([...FLAGS, '--ephemeral'], { cwd: project() });
+    await mock('POST /users', { json: { name: 'Ada' } });
+    const { status, stderr } = await run(['vbr', 'reset', '--admin-url', urls.admin, '--config', 'absent.yaml']);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('absent.yaml')]);
+    expect((await mock('GET /vbr-api/users')).json.total).toBe(1);
+  });
 
   it('names each bad record of a seed file, and stores none', async () => {
     const seed = 'users:\n  - { id: 1 }\n  - { id: 1 }\n  - { age: old }\nposts:\n  - { user_id: 7 }\ncars: []\n';

@@ -90,7 +90,8 @@ export class WorkspacesService implements OnApplicationBootstrap {
       const before = engine.catalog.workspaces.get(name);
       // A stop between a deletion and its clean-up may have left something under this name.
       if (!before || before.expired) await this.#clearLiveState(name, before !== undefined);
-      await this.control.write(async (catalog) => {
+      let isFilled = false;
+      const writing = this.control.write(async (catalog) => {
         if (!before) this.#checkRoom(catalog);
         // Entries of the earlier workspace are told from this one's by the time of creation.
         const fresh = newWorkspaceRecord(Math.max(parts.clock.nowMs(), (before?.record.createdAtMs ?? 0) + 1));
@@ -98,8 +99,16 @@ export class WorkspacesService implements OnApplicationBootstrap {
         const [record] = changes.flatMap((each) =>
           'put' in each && each.put.kind === 'workspace' ? each.put.value : [],
         );
-        if (record && (!before || before.expired)) await this.control.vbr.fill(name, record, snapshot);
+        if (record && (!before || before.expired)) {
+          await this.control.vbr.fill(name, record, snapshot);
+          isFilled = true;
+        }
         return before ? [{ delete: { workspace: name } }, ...changes] : changes;
+      });
+      await writing.catch(async (error: unknown) => {
+        // The changes compile only after the rows are in place. The caller needs the first error, not that of tidying.
+        if (isFilled && !engine.catalog.workspaces.has(name)) await this.control.vbr.drop(name).catch(() => undefined);
+        throw error;
       });
       if (before && !before.expired) await this.#clearLiveState(name, true);
       return engine.catalog.workspaces.get(name) as Workspace;

@@ -14,6 +14,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { openLocalVbr } from '../local-vbr.js';
 import { adminUrlOption, explainAdminFault } from './admin-url.js';
+import { configOf } from './flag-values.js';
 import { countsReport, modelReport, snapshotsReport } from './vbr-report.js';
 
 interface Options {
@@ -73,7 +74,7 @@ async function actLocally(sources: ConfigSources, options: Options, act: Act, re
 
 async function actRemotely(sources: ConfigSources, options: Options, act: Act): ReturnType<Act> {
   const { adminUrl, workspace } = options;
-  const { token } = (await loadConfig(sources, new Report())).admin;
+  const { token } = (await configOf(sources)).admin;
   return act(new MockForgeClient({ adminUrl, workspace, token, timeoutMs: 600_000 }).vbr, options).catch(
     (error: unknown) => {
       if (error instanceof InputError) throw error;
