@@ -173,6 +173,15 @@ describe.each([
     expect(await (await fresh({ name: 'again' })).ids('/posts')).toEqual([1]);
   });
 
+  it('finds no row among an empty list of values', async () => {
+    const { vbr } = (await fresh()).client;
+    const query = { where: { id: [] } };
+    expect([await vbr.list('users', query), await vbr.related('users', 1, 'posts', query)]).toMatchObject([
+      { data: [], total: 0 },
+      { data: [], total: 0 },
+    ]);
+  });
+
   it('serves the same rows through the admin API', async () => {
     const {
       client: { vbr },

@@ -29,7 +29,7 @@ export class VbrClient implements Vbr.VbrDatabase {
   }
 
   list(entity: string, query: Vbr.VbrQuery = {}): Promise<Vbr.VbrPage> {
-    return this.#api.call('GET', pathOf(entity) + searchOf(query));
+    return this.#page(pathOf(entity), query);
   }
 
   get(entity: string, id: Vbr.VbrKey): Promise<Vbr.VbrRecord> {
@@ -49,7 +49,7 @@ export class VbrClient implements Vbr.VbrDatabase {
   }
 
   related(entity: string, id: Vbr.VbrKey, relation: string, query: Vbr.VbrQuery = {}): Promise<Vbr.VbrPage> {
-    return this.#api.call('GET', pathOf(entity, id, relation) + searchOf(query));
+    return this.#page(pathOf(entity, id, relation), query);
   }
 
   link(entity: string, id: Vbr.VbrKey, relation: string, otherId: Vbr.VbrKey): Promise<void> {
@@ -106,5 +106,12 @@ export class VbrClient implements Vbr.VbrDatabase {
 
   deleteSnapshot(name: string): Promise<void> {
     return this.#api.call('DELETE', `/vbr/snapshots/${escape(name)}`);
+  }
+
+  async #page(path: string, query: Vbr.VbrQuery): Promise<Vbr.VbrPage> {
+    const page = await this.#api.call<Vbr.VbrPage>('GET', path + searchOf(query));
+    // A URL cannot hold an empty list of values, so the server has not filtered by it.
+    const allowsNone = Object.values(query.where ?? {}).some((values) => Array.isArray(values) && values.length === 0);
+    return allowsNone ? { ...page, data: [], total: 0 } : page;
   }
 }
