@@ -64,6 +64,11 @@ describe.runIf(hasProgram('openssl'))('mockforge proxy', () => {
     [tunnelling, intercepting] = await Promise.all([start(), start(['--intercept', '--admin-port', '0'])]);
   });
 
+  it('opens no admin port for a variable that is empty', async () => {
+    const files = { 'mockforge.yaml': { admin: { port: 0 } } };
+    expect((await start([], { files, env: { MOCKFORGE_ADMIN_PORT: '' } })).urls.admin).toBeUndefined();
+  });
+
   async function tunnel({ urls }, authority) {
     const { request } = urls.http.startsWith('https') ? https : http;
     const [{ statusCode, headers }, socket] = await once(

@@ -24,7 +24,7 @@ export function proxy(sources: ConfigSources): Promise<void> {
   const flags = new Map(sources.flags);
   const wantsAdmin =
     flags.has('--admin-port') ||
-    Object.keys(sources.env).some((name) => /^MOCKFORGE_ADMIN(_ENABLED|_PORT)?$/.test(name));
+    Object.entries(sources.env).some(([name, value]) => value && /^MOCKFORGE_ADMIN(_ENABLED|_PORT)?$/.test(name));
   if (!flags.has('--admin') && !wantsAdmin) flags.set('--admin', false);
   const overrides = { websocket: { enabled: false }, grpc: { enabled: false } };
   return serveUntilStopped({ sources: { ...sources, flags, overrides }, modulesFor: modulesOfProxy });
