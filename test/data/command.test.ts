@@ -50,6 +50,24 @@ describe('mockforge data', () => {
     expect(stdout).toBe(`'=a,b,c,d,e\n'=1+1,' @x,"x;=1",-5,"[""=1""]"\n`);
   });
 
+  it("gives a CSV column to a field that only another's presence demands", async () => {
+    const id = { type: 'integer' };
+    const pathsOf = (name, schema) => ({
+      [`/${name}`]: { get: { responses: answering({ schema: { type: 'array', items: schema } }) } },
+      [`/${name}/{id}`]: { get: { responses: answering({ schema }) } },
+    });
+    const pet = { type: 'object', required: ['id'], properties: { id }, dependentRequired: { id: ['tag'] } };
+    const paths = { ...pathsOf('authors', record({ id })), ...pathsOf('pets', pet) };
+    const { stdout } = await data('openapi api.json -n 1 -f csv', {
+      files: { 'api.json': { openapi: '3.1.0', paths } },
+    });
+    expect(parseCsv(stdout, { columns: true }).at(-1)).toEqual({
+      entity: 'pets',
+      id: '1',
+      tag: expect.stringMatching(/./),
+    });
+  });
+
   it('names the keywords in conflict, and leaves the earlier output as it was', async () => {
     const files = { 's.json': record({ age: { type: 'integer', minimum: 9, maximum: 3 } }), 'out.json': 'earlier' };
     const { status, stderr, cwd } = await data('schema s.json -o out.json', { files });

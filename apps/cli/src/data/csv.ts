@@ -11,7 +11,10 @@ const INDENTED_FORMULA = /^[ \n\u00a0]\s*[=+\-@]/;
 function fieldsOf({ schema, addedFields = [] }: Table): string[] {
   const shape = Shape.of(schema);
   const hidden = shape.facets.flatMap((facet) => facet.hidden ?? []);
-  const required = shape.facets.flatMap((facet) => facet.required ?? []);
+  const required = shape.facets.flatMap(({ required = [], dependentRequired = {} }) => [
+    ...required,
+    ...Object.values(dependentRequired).flat(),
+  ]);
   return [...[...shape.properties.keys(), ...required].filter((name) => !hidden.includes(name)), ...addedFields];
 }
 
