@@ -1,7 +1,15 @@
 export type { Database } from './database.js';
 export { queryOf as vbrQueryOf } from './generic/generic-api.js';
 export { asReply, fromReply, MANAGE, manage, type ManagementCall } from './generic/management.js';
+export { namesAnId } from './inference/keys.js';
+export type { Entity, Relationship } from './model/entity.js';
+export { schemaOf } from './model/fields.js';
+export type { Model } from './model/model.js';
+export { referenceTo } from './rows/integrity.js';
+export { checkFields } from './rows/row.js';
+export { parentsFirst, schemaOfRow } from './seeding/generation.js';
 export { parseSeed } from './seeding/seed-file.js';
 export { Shelf } from './snapshots/shelf.js';
 export { vbrStage } from './stage.js';
+export { Filler } from './values/filler.js';
 export * from './vbr.js';

@@ -12,14 +12,18 @@ import {
   SeededRandom,
   setMember,
 } from '@mockforge/core';
-import { namesAnId } from '@mockforge/vbr/inference/keys.js';
-import type { Entity, Relationship } from '@mockforge/vbr/model/entity.js';
-import { schemaOf } from '@mockforge/vbr/model/fields.js';
-import type { Model } from '@mockforge/vbr/model/model.js';
-import { referenceTo } from '@mockforge/vbr/rows/integrity.js';
-import { checkFields } from '@mockforge/vbr/rows/row.js';
-import { parentsFirst, schemaOfRow } from '@mockforge/vbr/seeding/generation.js';
-import { Filler } from '@mockforge/vbr/values/filler.js';
+import {
+  checkFields,
+  type Entity,
+  Filler,
+  type Model,
+  namesAnId,
+  parentsFirst,
+  referenceTo,
+  type Relationship,
+  schemaOf,
+  schemaOfRow,
+} from '@mockforge/vbr';
 import { type Recipe, type Table, tableOf } from './table.js';
 import { UniqueValues } from './unique-values.js';
 
