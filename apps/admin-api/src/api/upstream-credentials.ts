@@ -20,9 +20,9 @@ export function withoutCredentials<T extends Proxying>(definition: T): T {
 }
 
 /** Lets a caller send back a definition as it was shown. @throws InputError when what was hidden is not known. */
-export function restoreCredentials(definition: Proxying, ...stored: (Proxying | undefined)[]): void {
+export function restoreCredentials(definition: Proxying, ...stored: Proxying[]): void {
   if (!definition.upstream_url?.includes(REDACTED)) return;
-  const urls = new Set(stored.flatMap((each) => each?.upstream_url ?? []));
+  const urls = new Set(stored.flatMap((each) => each.upstream_url ?? []));
   const [url, rival] = [...urls].filter((each) => redacted(each) === definition.upstream_url);
   if (url === undefined || rival !== undefined)
     throw new InputError({

@@ -1,7 +1,6 @@
 import { checkChainSize, completionsOf, graphOf, loadedChain, planChain } from '@mockforge/chains';
 import type { ChainCompletion, ChainFault, ChainGraphNode, ChainListing, ChainValidation } from '@mockforge/client';
 import {
-  type Catalog,
   CHAIN_FORMAT,
   ChainDefinition,
   DEFAULT_WORKSPACE,
@@ -23,6 +22,7 @@ import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { parseBody, pointerOrigin } from '../api/inputs.js';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions, visibleDefinitions } from '../control/definitions.js';
 import { ChainRunsService } from './chain-runs.service.js';
 
 /** How many of the latest runs are searched for a response to complete paths from. */
@@ -32,11 +32,6 @@ export function parseChainBody(bytes: Buffer): JsonObject {
   checkChainSize(bytes.length);
   return parseBody(bytes);
 }
-
-/** The workspace's own first. */
-const ownersOf = (catalog: Catalog, name: string): string[] => [
-  ...new Set([catalog.workspace(name).name, DEFAULT_WORKSPACE, FILES]),
-];
 
 const faultView = ({ place = '', ...fault }: Fault): ChainFault => ({ path: place, message: describeFault(fault) });
 
@@ -59,12 +54,8 @@ export class ChainsService {
 
   /** By id. */
   async list(workspace: string, tag: string | undefined): Promise<ChainListing[]> {
-    const { catalog } = this.runtime.engine;
-    const visible = new Map(
-      ownersOf(catalog, workspace)
-        .reverse()
-        .flatMap((owner) => [...catalog.definitions.of(owner, 'chain')]),
-    );
+    const farthestFirst = visibleDefinitions(this.runtime.engine.catalog, workspace, 'chain').reverse();
+    const visible = new Map(farthestFirst.map((definition) => [definition.key, definition]));
     const lastRuns = new Map((await this.runs.list(workspace)).reverse().map((run) => [run.chain_id, run]));
     const listings = [...visible.values()].map((definition): ChainListing => {
       const { id, name, description, tags = [], config, links } = readable(definition).chain;
@@ -103,7 +94,7 @@ export class ChainsService {
     report.throwIfFailed();
     let created = false;
     const warnings = await this.control.write((catalog) => {
-      const own = catalog.definitions.of(catalog.workspace(workspace).name, 'chain');
+      const own = ownDefinitions(catalog, workspace, 'chain');
       const existing = own.get(chain.id);
       if (existing && !replaces)
         throw new Refusal(
@@ -188,10 +179,7 @@ export class ChainsService {
   }
 
   #find(workspace: string, id: string): Definition<'chain'> {
-    const { catalog } = this.runtime.engine;
-    const [found] = ownersOf(catalog, workspace).flatMap(
-      (owner) => catalog.definitions.of(owner, 'chain').get(id) ?? [],
-    );
+    const found = visibleDefinitions(this.runtime.engine.catalog, workspace, 'chain').find(({ key }) => key === id);
     if (found) return found;
     throw new Refusal(
       'not_found',

@@ -1,18 +1,15 @@
-import { type Catalog, type Change, type Fault, type GrpcStubDefinition, Refusal, Report } from '@mockforge/core';
+import { type Change, type Fault, type GrpcStubDefinition, Refusal, Report } from '@mockforge/core';
 import { grpcStubs } from '@mockforge/grpc';
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { takeIdFromUrl } from '../api/url-id.js';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions } from '../control/definitions.js';
 import { checkStub, type StoredGrpcStub, withId } from './fitting.js';
 
 /** As it would be written: a lone response stands without its list. */
 export function grpcStubView({ id, service, method, response, ...others }: GrpcStubDefinition): object {
   return { id, service, method, ...others, response: response.length === 1 ? response[0] : response };
-}
-
-function stubsOf(catalog: Catalog, workspace: string): ReadonlyMap<string, { value: GrpcStubDefinition }> {
-  return catalog.definitions.of(catalog.workspace(workspace).name, 'grpcStub');
 }
 
 @Injectable()
@@ -24,11 +21,13 @@ export class GrpcStubsService {
 
   /** The workspace's own, newest first. */
   list(workspace: string): GrpcStubDefinition[] {
-    return [...stubsOf(this.runtime.engine.catalog, workspace).values()].map(({ value }) => value).reverse();
+    return [...ownDefinitions(this.runtime.engine.catalog, workspace, 'grpcStub').values()]
+      .map(({ value }) => value)
+      .reverse();
   }
 
   get(workspace: string, id: string): GrpcStubDefinition {
-    const stub = stubsOf(this.runtime.engine.catalog, workspace).get(id);
+    const stub = ownDefinitions(this.runtime.engine.catalog, workspace, 'grpcStub').get(id);
     if (!stub) throw new Refusal('not_found', `The workspace ${workspace} has no gRPC stub ${JSON.stringify(id)}.`);
     return stub.value;
   }
@@ -36,7 +35,7 @@ export class GrpcStubsService {
   create(workspace: string, given: GrpcStubDefinition): Promise<Fault[]> {
     const [stub, report] = [withId(given), new Report()];
     return this.control.write((catalog) => {
-      const stubs = stubsOf(catalog, workspace);
+      const stubs = ownDefinitions(catalog, workspace, 'grpcStub');
       const max = this.runtime.project.config.limits.max_stubs;
       if (stubs.has(stub.id)) {
         const detail = `There is a gRPC stub "${stub.id}" already. Change it with PUT /api/grpc/stubs/${stub.id}.`;
@@ -73,7 +72,7 @@ export class GrpcStubsService {
     let counters: string[] = [];
     const warnings = await this.control.write((catalog) => {
       if (id !== undefined) this.get(workspace, id);
-      else if (stubsOf(catalog, workspace).size === 0) return [];
+      else if (ownDefinitions(catalog, workspace, 'grpcStub').size === 0) return [];
       const table = catalog.layer(workspace).table(grpcStubs);
       counters = (id === undefined ? table.all() : [table.get(id)]).flatMap((stub) => stub?.counterKey ?? []);
       return [change(report)];

@@ -1,8 +1,9 @@
-import { DEFAULT_WORKSPACE, type Definition, describeFault, FILES, InputError, Refusal, Report } from '@mockforge/core';
+import { type Definition, describeFault, FILES, InputError, Refusal, Report } from '@mockforge/core';
 import { GrpcMocks, grpcStubs, loadUploadedProtos, protoSets, type Upload } from '@mockforge/grpc';
 import { Runtime, servesGrpc } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions, visibleDefinitions } from '../control/definitions.js';
 import { specName } from '../specs/spec.dto.js';
 import type { GrpcService, Protos } from './grpc.dto.js';
 
@@ -33,9 +34,7 @@ export class ProtosService {
 
   /** All that the workspace sees, its own first. */
   list(workspace: string): Definition<'protos'>[] {
-    const { catalog } = this.runtime.engine;
-    const owners = new Set([catalog.workspace(workspace).name, DEFAULT_WORKSPACE, FILES]);
-    return [...owners].flatMap((owner) => [...catalog.definitions.of(owner, 'protos').values()]);
+    return visibleDefinitions(this.runtime.engine.catalog, workspace, 'protos');
   }
 
   find(workspace: string, name: string): Definition<'protos'> {
@@ -66,7 +65,7 @@ export class ProtosService {
     );
     let created = false;
     const faults = await this.control.write((catalog) => {
-      const uploads = catalog.definitions.of(catalog.workspace(workspace).name, 'protos');
+      const uploads = ownDefinitions(catalog, workspace, 'protos');
       created = !uploads.has(name);
       if (created && uploads.size >= limits.max_specs) {
         const detail = `A workspace may have ${limits.max_specs} uploads of protos. Delete some, or raise limits.max_specs.`;

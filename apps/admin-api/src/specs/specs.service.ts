@@ -1,8 +1,9 @@
-import { DEFAULT_WORKSPACE, type Definition, describeFault, FILES, InputError, Refusal, Report } from '@mockforge/core';
+import { type Definition, describeFault, FILES, InputError, Refusal, Report } from '@mockforge/core';
 import { loadUploadedSpec } from '@mockforge/openapi';
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions, visibleDefinitions } from '../control/definitions.js';
 import { type Spec, specName } from './spec.dto.js';
 
 @Injectable()
@@ -14,9 +15,7 @@ export class SpecsService {
 
   /** All that the workspace sees, its own first. */
   list(workspace: string): Definition<'spec'>[] {
-    const { catalog } = this.runtime.engine;
-    const owners = new Set([catalog.workspace(workspace).name, DEFAULT_WORKSPACE, FILES]);
-    return [...owners].flatMap((owner) => [...catalog.definitions.of(owner, 'spec').values()]);
+    return visibleDefinitions(this.runtime.engine.catalog, workspace, 'spec');
   }
 
   view({ workspace, key: name }: Pick<Definition, 'workspace' | 'key'>): Spec {
@@ -45,7 +44,7 @@ export class SpecsService {
     );
     let created = false;
     const warnings = await this.control.write((catalog) => {
-      const specs = catalog.definitions.of(catalog.workspace(workspace).name, 'spec');
+      const specs = ownDefinitions(catalog, workspace, 'spec');
       created = !specs.has(name);
       if (created && specs.size >= limits.max_specs) {
         throw new Refusal(

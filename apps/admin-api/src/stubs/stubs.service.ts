@@ -1,17 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import {
-  type Catalog,
-  type Change,
-  type Fault,
-  InputError,
-  placeOf,
-  Refusal,
-  type RouteDefinition,
-} from '@mockforge/core';
+import { type Change, type Fault, InputError, placeOf, Refusal, type RouteDefinition } from '@mockforge/core';
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { takeIdFromUrl } from '../api/url-id.js';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions } from '../control/definitions.js';
 
 /** A stub as it is stored: with its id, and sure to do something. */
 export function completeStub(stub: RouteDefinition): RouteDefinition & { id: string } {
@@ -38,11 +31,13 @@ export class StubsService {
 
   /** The workspace's own, newest first. */
   list(workspace: string): RouteDefinition[] {
-    return [...stubsOf(this.runtime.engine.catalog, workspace).values()].map(({ value }) => value).reverse();
+    return [...ownDefinitions(this.runtime.engine.catalog, workspace, 'route').values()]
+      .map(({ value }) => value)
+      .reverse();
   }
 
   get(workspace: string, id: string): RouteDefinition {
-    const stub = stubsOf(this.runtime.engine.catalog, workspace).get(id);
+    const stub = ownDefinitions(this.runtime.engine.catalog, workspace, 'route').get(id);
     if (!stub) throw new Refusal('not_found', `The workspace ${workspace} has no stub ${JSON.stringify(id)}.`);
     return stub.value;
   }
@@ -50,7 +45,7 @@ export class StubsService {
   create(workspace: string, stub: RouteDefinition): Promise<Fault[]> {
     const { id } = completeStub(stub);
     return this.control.write((catalog) => {
-      const stubs = stubsOf(catalog, workspace);
+      const stubs = ownDefinitions(catalog, workspace, 'route');
       const max = this.runtime.project.config.limits.max_stubs;
       if (stubs.has(id))
         throw new Refusal(
@@ -79,7 +74,7 @@ export class StubsService {
     let counters: string[] = [];
     const warnings = await this.control.write((catalog) => {
       if (id !== undefined) this.get(workspace, id);
-      else if (stubsOf(catalog, workspace).size === 0) return [];
+      else if (ownDefinitions(catalog, workspace, 'route').size === 0) return [];
       const { routes } = catalog.layer(workspace);
       counters = (id === undefined ? routes.all() : [routes.get(id)]).flatMap((route) => route?.counterKey ?? []);
       return [change()];
@@ -87,8 +82,4 @@ export class StubsService {
     await Promise.all(counters.map(async (key) => this.runtime.parts.liveState.clear(workspace, key)));
     return warnings;
   }
-}
-
-function stubsOf(catalog: Catalog, workspace: string): ReadonlyMap<string, { value: RouteDefinition }> {
-  return catalog.definitions.of(catalog.workspace(workspace).name, 'route');
 }

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import {
-  type Catalog,
   type Fault,
   InputError,
   type LoadedWsEndpoint,
@@ -15,16 +14,13 @@ import { Inject, Injectable } from '@nestjs/common';
 import { restoreCredentials } from '../api/upstream-credentials.js';
 import { takeIdFromUrl } from '../api/url-id.js';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions } from '../control/definitions.js';
 import type { WsEndpointSummary } from './ws.dto.js';
 
 const NO_LISTENER: Fault = {
   message: 'This server has no WebSocket port open, so the endpoint is stored but not served.',
   fix: 'Start it with --ws-port 3001.',
 };
-
-function endpointsOf(catalog: Catalog, workspace: string): ReadonlyMap<string, { value: LoadedWsEndpoint }> {
-  return catalog.definitions.of(catalog.workspace(workspace).name, 'wsEndpoint');
-}
 
 @Injectable()
 export class WsEndpointsService {
@@ -35,7 +31,7 @@ export class WsEndpointsService {
 
   /** The workspace's own, newest first. */
   list(workspace: string): WsEndpointDefinition[] {
-    return [...endpointsOf(this.runtime.engine.catalog, workspace).values()]
+    return [...ownDefinitions(this.runtime.engine.catalog, workspace, 'wsEndpoint').values()]
       .map(({ value }) => value.endpoint)
       .reverse();
   }
@@ -56,7 +52,7 @@ export class WsEndpointsService {
   }
 
   get(workspace: string, id: string): WsEndpointDefinition {
-    const found = endpointsOf(this.runtime.engine.catalog, workspace).get(id);
+    const found = ownDefinitions(this.runtime.engine.catalog, workspace, 'wsEndpoint').get(id);
     if (!found)
       throw new Refusal(
         'not_found',
@@ -66,7 +62,7 @@ export class WsEndpointsService {
   }
 
   create(workspace: string, endpoint: WsEndpointDefinition): Promise<Fault[]> {
-    restoreCredentials(endpoint, undefined);
+    restoreCredentials(endpoint);
     return this.#put(workspace, endpoint, (id, existing) => {
       const max = this.runtime.project.config.limits.max_stubs;
       if (existing.has(id))
@@ -89,13 +85,15 @@ export class WsEndpointsService {
   async delete(workspace: string, id?: string): Promise<void> {
     await this.control.write((catalog) => {
       if (id !== undefined) this.get(workspace, id);
-      return endpointsOf(catalog, workspace).size === 0 ? [] : [{ delete: { workspace, kind: 'wsEndpoint', key: id } }];
+      return ownDefinitions(catalog, workspace, 'wsEndpoint').size === 0
+        ? []
+        : [{ delete: { workspace, kind: 'wsEndpoint', key: id } }];
     });
   }
 
   /** Oldest first. A replay file travels as its text. */
   export(workspace: string): WsEndpointDefinition[] {
-    return [...endpointsOf(this.runtime.engine.catalog, workspace).values()].map(
+    return [...ownDefinitions(this.runtime.engine.catalog, workspace, 'wsEndpoint').values()].map(
       ({ value: { endpoint, replayFile } }) =>
         replayFile ? { ...endpoint, replay_file: undefined, replay: replayFile.text } : endpoint,
     );
@@ -143,7 +141,7 @@ export class WsEndpointsService {
     const { config } = this.runtime;
     if (!this.control.leader && !servesWebSocket(config)) report.warn(NO_LISTENER);
     return this.control.write((catalog) => {
-      check(id, endpointsOf(catalog, workspace));
+      check(id, ownDefinitions(catalog, workspace, 'wsEndpoint'));
       return [this.control.put(workspace, 'wsEndpoint', id, loaded)];
     }, report);
   }

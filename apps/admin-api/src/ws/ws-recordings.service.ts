@@ -10,21 +10,17 @@ import {
   Mutex,
   Refusal,
   replaceFile,
-  type WsRecording,
 } from '@mockforge/core';
 import { Runtime } from '@mockforge/platform';
 import { type FinishedRecording, STORE_RECORDING } from '@mockforge/ws';
 import { Inject, Injectable } from '@nestjs/common';
 import { ControlPlane } from '../control/control-plane.js';
+import { ownDefinitions } from '../control/definitions.js';
 import type { WsRecordingSummary } from './ws.dto.js';
 
 /** A workspace keeps its latest recordings within both. */
 const MAX_RECORDINGS = 100;
 const MAX_TOTAL_CHARACTERS = 64 * 1024 * 1024;
-
-function recordingsOf(catalog: Catalog, workspace: string): ReadonlyMap<string, { value: WsRecording }> {
-  return catalog.definitions.of(catalog.workspace(workspace).name, 'wsRecording');
-}
 
 /** Stores the conversations that proxies have recorded. */
 @Injectable()
@@ -43,14 +39,16 @@ export class WsRecordingsService {
 
   /** Newest first. */
   list(workspace: string): WsRecordingSummary[] {
-    return [...recordingsOf(this.runtime.engine.catalog, workspace)].reverse().map(([id, { value }]) => {
-      const { endpoint, path, startedAtMs, messages, truncated } = value;
-      return { id, endpoint, path, started_at: new Date(startedAtMs).toISOString(), messages, truncated };
-    });
+    return [...ownDefinitions(this.runtime.engine.catalog, workspace, 'wsRecording')]
+      .reverse()
+      .map(([id, { value }]) => {
+        const { endpoint, path, startedAtMs, messages, truncated } = value;
+        return { id, endpoint, path, started_at: new Date(startedAtMs).toISOString(), messages, truncated };
+      });
   }
 
   text(workspace: string, id: string): string {
-    const found = recordingsOf(this.runtime.engine.catalog, workspace).get(id);
+    const found = ownDefinitions(this.runtime.engine.catalog, workspace, 'wsRecording').get(id);
     if (found) return found.value.text;
     throw new Refusal(
       'not_found',
@@ -62,7 +60,7 @@ export class WsRecordingsService {
   async delete(workspace: string, id?: string): Promise<void> {
     await this.control.write((catalog) => {
       if (id !== undefined) this.text(workspace, id);
-      return recordingsOf(catalog, workspace).size === 0
+      return ownDefinitions(catalog, workspace, 'wsRecording').size === 0
         ? []
         : [{ delete: { workspace, kind: 'wsRecording', key: id } }];
     });
@@ -75,7 +73,7 @@ export class WsRecordingsService {
       (owner?.expired !== false || owner.record.createdAtMs !== workspaceCreatedAtMs)
     )
       return [];
-    const earlier = recordingsOf(catalog, workspace);
+    const earlier = ownDefinitions(catalog, workspace, 'wsRecording');
     // A replica sends it again when the first answer came late.
     if (earlier.has(id)) return [];
     let characters = recording.text.length;
