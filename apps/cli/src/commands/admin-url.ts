@@ -1,14 +1,12 @@
 import { MockForgeError } from '@mockforge/client';
 import { InputError, messageOf } from '@mockforge/core';
-import { InvalidArgumentError, Option } from 'commander';
+import { Option } from 'commander';
+import { matching } from './flag-values.js';
 
 /** For a command that can work on a running deployment. */
 export function adminUrlOption(): Option {
   const option = new Option('--admin-url <url>', 'Ask a running server, with the token in MOCKFORGE_ADMIN_TOKEN.');
-  return option.argParser((text) => {
-    if (/^https?:\/\/\S+$/.test(text)) return text;
-    throw new InvalidArgumentError('Give one such as http://127.0.0.1:9080.');
-  });
+  return option.argParser(matching(/^https?:\/\/\S+$/, 'http://127.0.0.1:9080'));
 }
 
 /** Turns a failed call of the admin API into a fault of `--admin-url`. */

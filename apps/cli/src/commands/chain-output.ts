@@ -3,6 +3,7 @@ import path from 'node:path';
 import { junitOf } from '@mockforge/chains';
 import type { ChainRun, LinkResult } from '@mockforge/client';
 import { codeOf, counted, displayPath, InputError, messageOf, stringifyJson } from '@mockforge/core';
+import { printWarnings } from '../warnings.js';
 
 export const RUN_FORMATS = ['text', 'json', 'junit'] as const;
 export type RunFormat = (typeof RUN_FORMATS)[number];
@@ -52,7 +53,7 @@ export class RunOutput {
   }
 
   async end(run: ChainRun): Promise<void> {
-    for (const warning of run.warnings) console.error(`warning: ${warning}`);
+    printWarnings(run.warnings);
     this.#progress(summaryText(run));
     const file = this.#file;
     if (this.#reportsToStdout) process.stdout.write(REPORTS[this.#format](run));

@@ -6,7 +6,6 @@ import {
   type Config,
   type ConfigSources,
   counted,
-  describeFault,
   InputError,
   type Json,
   type LoadedChain,
@@ -16,6 +15,7 @@ import {
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { withLocalRunner } from '../local-runner.js';
+import { printWarnings } from '../warnings.js';
 import { adminUrlOption, explainAdminFault } from './admin-url.js';
 import { RUN_FORMATS, type RunFormat, RunOutput } from './chain-output.js';
 import { configOf, matching } from './flag-values.js';
@@ -70,7 +70,7 @@ async function runOnServer(
   const report = new Report();
   const { chain } = await load(target, config, report);
   report.throwIfFailed();
-  for (const warning of report.warnings) console.error(`warning: ${describeFault(warning)}`);
+  printWarnings(report.warnings);
   return chains.executeDraft(chain as Chain, options).catch(explainAdminFault);
 }
 
@@ -103,7 +103,7 @@ async function validate(target: string, variables: Variables, sources: ConfigSou
   const plan = await withLocalRunner(config, sources.env, (runner) =>
     runner.check(loaded, report, Object.keys(variables)),
   );
-  for (const warning of report.warnings) console.error(`warning: ${describeFault(warning)}`);
+  printWarnings(report.warnings);
   report.throwIfFailed();
   const ids = plan?.links.map(({ id }) => id) ?? [];
   console.log(

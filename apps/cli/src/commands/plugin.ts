@@ -3,7 +3,6 @@ import { MockForgeClient, type Plugin } from '@mockforge/client';
 import {
   type Config,
   counted,
-  describeFault,
   displayPath,
   OutboundConfig,
   placeOf,
@@ -16,6 +15,7 @@ import { inCallingOrder, loadPlugins, pluginView, scaffoldPlugin } from '@mockfo
 import { Argument, type Command } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { tableOf } from '../table.js';
+import { printWarnings } from '../warnings.js';
 import { adminUrlOption, explainAdminFault } from './admin-url.js';
 import { configOf } from './flag-values.js';
 
@@ -31,7 +31,7 @@ async function checked(
 ): Promise<PluginDefinition[]> {
   const report = new Report();
   const loaded = await loadPlugins(locations, { httpTimeoutMs, place }, report);
-  for (const warning of report.warnings) console.error(`warning: ${describeFault(warning)}`);
+  printWarnings(report.warnings);
   report.throwIfFailed();
   return inCallingOrder(loaded.map(({ definition }) => definition));
 }

@@ -19,6 +19,7 @@ import {
 import { type Command, Option } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { tableOf } from '../table.js';
+import { printWarnings } from '../warnings.js';
 import { adminUrlOption } from './admin-url.js';
 import { configOf, matching } from './flag-values.js';
 import { type RecordingSource, recordingSourceOf, type SourceOptions } from './recording-source.js';
@@ -75,7 +76,7 @@ async function convert(options: ConvertOptions, config: Config): Promise<void> {
     ? source.convertAll(selectionOf(options), format)
     : source.convertOne(id, format));
   if (recordings === 0) throw new InputError({ message: noneIn(source, options) });
-  for (const warning of warnings) console.error(`warning: ${warning}`);
+  printWarnings(warnings);
   if (output === undefined || output === '-') {
     console.log(content.slice(0, -1));
     return;

@@ -1,12 +1,11 @@
-import { type ConfigSources, counted, InputError, loadConfig, renewalOf, Report } from '@mockforge/core';
+import { type ConfigSources, counted, InputError, renewalOf } from '@mockforge/core';
 import { keyFileOf, keyringOf } from '@mockforge/platform';
 import { DataDirectory, SqliteDefinitionStore } from '@mockforge/storage';
+import { configOf } from './flag-values.js';
 
 /** Moves the secrets of a stopped server's data directory to a new key. Stopping it midway loses nothing. */
 export async function rotateKey(sources: ConfigSources): Promise<void> {
-  const report = new Report();
-  const config = await loadConfig(sources, report);
-  report.throwIfFailed();
+  const config = await configOf(sources);
   const { key, previous_key: previous } = config.encryption;
   if (key !== undefined && previous === undefined) {
     const fix = 'Put the new key there and the old one in MOCKFORGE_PREVIOUS_ENCRYPTION_KEY, and run this again.';

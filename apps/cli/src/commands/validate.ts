@@ -1,10 +1,11 @@
 import { checkScripts, planChain, ScriptSandbox } from '@mockforge/chains';
-import { type ConfigSources, counted, describeFault, FILES, InputError } from '@mockforge/core';
+import { type ConfigSources, counted, FILES, InputError } from '@mockforge/core';
 import { grpcStubs, protoSets } from '@mockforge/grpc';
 import { OpenApiMock } from '@mockforge/openapi';
 import { idlePartsOf, Project } from '@mockforge/platform';
 import { wsEndpoints } from '@mockforge/ws';
 import { rehearseSeed } from '../local-vbr.js';
+import { printWarnings } from '../warnings.js';
 
 /** Loads all that `serve` would, and also what it leaves for the first request. Opens no port and writes nothing. */
 export async function validate(sources: ConfigSources, strict: boolean): Promise<void> {
@@ -22,7 +23,7 @@ export async function validate(sources: ConfigSources, strict: boolean): Promise
   await sandbox.close();
   const rows = project.settings.vbr && (await rehearseSeed(project.settings, specs, project.report));
   const { errors, warnings } = project.report;
-  for (const warning of warnings) console.error(`warning: ${describeFault(warning)}`);
+  printWarnings(warnings);
   if (errors.length > 0) throw new InputError(errors);
   if (strict && warnings.length > 0)
     throw new InputError({ message: `${counted(warnings.length, 'warning')}, and --strict allows none.` });

@@ -1,18 +1,10 @@
 import { MockForgeClient, type VbrDatabase } from '@mockforge/client';
-import {
-  type ConfigSources,
-  DEFAULT_WORKSPACE,
-  describeFault,
-  InputError,
-  loadConfig,
-  Refusal,
-  Report,
-  stringifyJson,
-} from '@mockforge/core';
+import { type ConfigSources, DEFAULT_WORKSPACE, InputError, loadConfig, Report, stringifyJson } from '@mockforge/core';
 import { notedVbrSource } from '@mockforge/platform';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { openLocalVbr } from '../local-vbr.js';
+import { printWarnings } from '../warnings.js';
 import { adminUrlOption, explainAdminFault } from './admin-url.js';
 import { configOf } from './flag-values.js';
 import { countsReport, modelReport, snapshotsReport } from './vbr-report.js';
@@ -46,7 +38,7 @@ async function actLocally(sources: ConfigSources, options: Options, act: Act, re
   const isSilent = http.openapi_spec.length + vbr.openapi_spec.length === 0;
   const local = await openLocalVbr({ ...sources, defaults: isSilent ? notedVbrSource(config) : undefined });
   try {
-    for (const warning of local.warnings) console.error(`warning: ${describeFault(warning)}`);
+    printWarnings(local.warnings);
     const { config: loaded, settings } = local.project;
     if (
       loaded.http.openapi_spec.length +
@@ -65,8 +57,6 @@ async function actLocally(sources: ConfigSources, options: Options, act: Act, re
         fix: 'Reach them with --admin-url.',
       });
     return await act(local.database, options);
-  } catch (error) {
-    throw error instanceof Refusal ? new InputError({ message: error.message }) : error;
   } finally {
     await local.close();
   }

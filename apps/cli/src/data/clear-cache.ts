@@ -1,7 +1,7 @@
-import { type Config, counted, InputError, Refusal } from '@mockforge/core';
+import { type Config, counted } from '@mockforge/core';
 import { DataDirectory, openRedis, SqliteAnswerStore } from '@mockforge/storage';
 
-/** Runs `mockforge data clear-cache`. @throws InputError */
+/** Runs `mockforge data clear-cache`. @throws Refusal */
 export async function clearCache(config: Config): Promise<void> {
   const store = new SqliteAnswerStore(new DataDirectory(config.data_dir));
   const options = { journalLimits: () => config.journal, onState: () => undefined };
@@ -10,8 +10,6 @@ export async function clearCache(config: Config): Promise<void> {
     console.log(`Deleted ${counted(await store.retain([]), 'cached answer')}.`);
     if (redis)
       console.log(`Deleted ${counted(await redis.answers.retain([]), 'cached answer')} from ${redis.address}.`);
-  } catch (error) {
-    throw error instanceof Refusal ? new InputError({ message: error.message }) : error;
   } finally {
     await Promise.all([store.close(), redis?.close()]);
   }

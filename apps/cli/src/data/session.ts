@@ -1,5 +1,6 @@
-import { type Config, type ConfigSources, describeFault, loadConfig, Report } from '@mockforge/core';
+import { type Config, type ConfigSources, loadConfig, Report } from '@mockforge/core';
 import { AllowList, OutboundClient } from '@mockforge/outbound';
+import { printWarnings } from '../warnings.js';
 import { Progress } from './progress.js';
 
 export interface Reading {
@@ -25,7 +26,7 @@ export async function inSession(
   const progress = new Progress(process.stderr.isTTY && (output !== undefined || !process.stdout.isTTY));
   report.forwardWarnings((warning) => {
     progress.clear();
-    console.error(`warning: ${describeFault(warning)}`);
+    printWarnings([warning]);
   });
   try {
     report.throwIfFailed();
