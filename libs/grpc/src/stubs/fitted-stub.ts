@@ -26,7 +26,7 @@ export class FittedStub {
   readonly #responses: readonly Response[];
 
   constructor(definition: GrpcStubDefinition, method: Method, compiler: DefinitionCompiler) {
-    const { match, metadata, condition, response } = definition;
+    const { match, metadata, response } = definition;
     this.#metadata = new RequestMatcher({ match: { headers: metadata } }, compiler.report);
     this.anchors = this.#metadata.anchors.map(metadataAnchor);
     this.#message =
@@ -38,10 +38,7 @@ export class FittedStub {
             for (const anchor of messageAnchors(normalised)) this.anchors.push(anchor);
             return compileBodyMatcher(normalised);
           });
-    this.#condition =
-      condition === undefined
-        ? undefined
-        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site));
+    this.#condition = compiler.condition(definition, 'condition');
     this.#responses = response.map((each) => compileResponse(each, method, compiler));
   }
 

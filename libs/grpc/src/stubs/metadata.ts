@@ -4,7 +4,7 @@ import { compileText, type DefinitionCompiler, InputError, Refusal, type Scope, 
 export type RenderMetadata = (scope: Scope) => string[];
 
 /** Twice what clients take by default, and well within what HTTP/2 can send in one go. */
-export const MAX_METADATA_BYTES = 16 * 1024;
+const MAX_METADATA_BYTES = 16 * 1024;
 
 /** What gRPC itself sends, and what HTTP/2 forbids. */
 const RESERVED =

@@ -112,14 +112,11 @@ export function compileResponse(
   method: Method,
   compiler: DefinitionCompiler,
 ): Response {
-  const { condition, headers, stream = [], status, message, details, trailers } = definition;
+  const { headers, stream = [], status, message, details, trailers } = definition;
   const renderHeaders = headers && compileMetadata(headers, compiler);
   const plain = [status, message, details, trailers].every((part) => part === undefined);
   return {
-    condition:
-      condition === undefined
-        ? undefined
-        : compiler.at(definition, 'condition', (site) => compiler.templates.condition(condition, site)),
+    condition: compiler.condition(definition, 'condition'),
     delayMs: compileDelay(definition, compiler),
     headers:
       renderHeaders &&
