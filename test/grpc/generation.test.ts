@@ -93,7 +93,7 @@ message Node { string label = 1; Node left = 2; repeated Node children = 3; map<
   'old.proto': `syntax = "proto2"; package old;
 service Old { rpc Get(Record) returns (Record); rpc Put(stream Record) returns (Record); }
 message Record { required string name = 1; optional int32 size = 2 [default = 5]; optional group Part = 3 { required int32 id = 4; } extensions 10 to 20; }
-extend Record { optional int64 serial = 10; repeated string marks = 11; }`,
+extend Record { optional int64 serial = 10; repeated string marks = 11; optional float share = 12; }`,
   'new.proto': `edition = "2023"; package new;
 service New { rpc Get(Record) returns (Record); }
 message Record { string name = 1; int32 size = 2 [features.field_presence = IMPLICIT]; }`,
@@ -218,6 +218,8 @@ test('extensions are matched and rendered as fields are, and a template reads a 
   const request = { name: 'a', '.old.serial': 9 };
   expect((await get(request)).reply).toEqual({ name: 'size 5', '.old.marks': ['a'] });
   expect((await get({ ...request, size: 0 })).reply.name).toBe('size 0');
+  await stub({ '[old.share]': 0.1 }, { name: 'a tenth' });
+  expect((await get({ name: 'a', '.old.share': 0.1 })).reply.name).toBe('a tenth');
   await stub({ name: 'echo' }, '{{request}}');
   expect((await get({ name: 'echo' })).reply).toEqual({ name: 'echo' });
   expect((await get(Buffer.alloc(0))).message).toContain('the required field old.Record.name is not set');

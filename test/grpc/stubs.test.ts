@@ -209,6 +209,13 @@ describe('replies', () => {
     expect((await call('types.Types/Echo', request)).reply).toEqual(request);
   });
 
+  test('a float is matched inside an Any', async () => {
+    await addTyped('Echo', { body: { big: 1 } }, { match: { packed: { '@type': 'shop.Query', weight: 0.1 } } });
+    const value = methods['shop.Orders/Get'].requestSerialize({ weight: 0.1 });
+    const { reply } = await call('types.Types/Echo', { packed: { type_url: 'type.googleapis.com/shop.Query', value } });
+    expect(reply).toEqual({ big: '1' });
+  });
+
   test('a bare timestamp or wrapper is the whole request or reply', async () => {
     await addTyped('Time', { body: '{{request}}' }, { match: { regex: '^2030' } });
     await addTyped('Count', { body: 9007199254740993n }, { match: '1970-01-01T01:01:00+01:00' });

@@ -66,7 +66,7 @@ export class Codec {
   }
 
   #toJson(type: DescMessage, message: Message): Json {
-    return shortenFloats({ message: type }, toJson(type, message, this.#writing));
+    return shortenFloats({ message: type }, toJson(type, message, this.#writing), this.registry);
   }
 
   /**

@@ -1,6 +1,6 @@
 import type { DescMessage, Registry } from '@bufbuild/protobuf';
 import { BinaryReader, WireType } from '@bufbuild/protobuf/wire';
-import { ANY, memoised } from './fields.js';
+import { ANY, memoised, packedNameOf } from './fields.js';
 
 /** The decoder gives up before this depth. */
 const MAX_DEPTH = 200;
@@ -51,7 +51,7 @@ class FieldCounter {
       else if (number === VALUE) bytes = reader.bytes();
       else reader.skip(wireType, number);
     }
-    const type = this.registry.getMessage(url.slice(url.lastIndexOf('/') + 1));
+    const type = this.registry.getMessage(packedNameOf(url));
     if (type) this.waiting.push([type, bytes ?? new Uint8Array()]);
   }
 }

@@ -11,6 +11,9 @@ export interface Element {
 
 export const ANY = 'google.protobuf.Any';
 
+/** The name of the type in an `Any`, from its URL. */
+export const packedNameOf = (url: string): string => url.slice(url.lastIndexOf('/') + 1);
+
 const { INT64, UINT64, SINT64, FIXED64, SFIXED64, FLOAT, DOUBLE, STRING, BYTES, BOOL } = ScalarType;
 const LONGS = new Set([INT64, UINT64, SINT64, FIXED64, SFIXED64]);
 const NON_INTEGERS = new Set([FLOAT, DOUBLE, STRING, BYTES, BOOL]);
@@ -60,7 +63,7 @@ export function unknownField(message: DescMessage, name: string, path: string): 
 }
 
 /** A field's value with each element changed: the value itself, its list's items, or its map's values. */
-export function mapElements(field: DescField, value: Json, change: (element: Json) => Json): Json {
+export function mapElements(field: Pick<DescField, 'fieldKind'>, value: Json, change: (element: Json) => Json): Json {
   if (field.fieldKind === 'list') return Array.isArray(value) ? value.map((item) => change(item)) : value;
   if (field.fieldKind !== 'map') return change(value);
   if (!isObject(value)) return value;

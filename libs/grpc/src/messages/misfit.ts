@@ -12,7 +12,7 @@ import {
 } from '@mockforge/core';
 import type { Codec } from './codec.js';
 import { bigIntsAsText } from './conversions.js';
-import { type Element, isLong, memoised, scalarOf, typeNameOf } from './fields.js';
+import { type Element, isLong, memoised, packedNameOf, scalarOf, typeNameOf } from './fields.js';
 
 /** One place for a value: an element of a field, or a whole message. */
 export type Target = DescField | { readonly message: DescMessage; readonly parent?: undefined };
@@ -87,7 +87,7 @@ export function checkMapKey(field: DescField & { fieldKind: 'map' }, key: string
 export function packedTypeOf(codec: Codec, written: Json | undefined, path: string): [type: DescMessage, url: string] {
   if (typeof written !== 'string')
     throw new InputError({ message: `${path} has no "@type".`, fix: 'Name its message, as google.rpc.ErrorInfo.' });
-  const name = written.slice(written.lastIndexOf('/') + 1);
+  const name = packedNameOf(written);
   const type = codec.registry.getMessage(name);
   if (type) return [type, written.includes('/') ? written : `type.googleapis.com/${name}`];
   const known = [...codec.registry].filter(({ kind }) => kind === 'message').map(({ typeName }) => typeName);
