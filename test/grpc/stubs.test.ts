@@ -28,6 +28,7 @@ message All {
   google.protobuf.Duration ttl = 7;
   bytes raw = 8;
   bool flag = 9;
+  repeated All many_more = 10;
 }`,
   'types',
 );
@@ -207,6 +208,15 @@ describe('replies', () => {
     const packed = { type_url: 'type.googleapis.com/shop.Address', value: Buffer.from('\n\x01x') };
     const request = { big: '18446744073709551615', by_number: { 1: 'a', 2: 'b' }, packed, flag: true };
     expect((await call('types.Types/Echo', request)).reply).toEqual(request);
+  });
+
+  test('a request with thousands of messages is matched and read as a small one is', async () => {
+    const condition = "request.many_more[2999].negative == -1 && request.manyMore[0].raw == ''";
+    await addTyped('Echo', { body: '{{request}}' }, { match: { flag: false }, condition });
+    const last = { negative: '-1', by_number: { 1: 'a' }, ttl: { seconds: '1' } };
+    const many = (item) => ({ many_more: [...Array(2999).fill({}), item] });
+    const { reply } = await call('types.Types/Echo', many({ ...last, at: { seconds: '999999999999999' } }));
+    expect(reply).toEqual(many(last));
   });
 
   test('a float is matched inside an Any', async () => {

@@ -8,6 +8,7 @@ import {
   Body,
   Config,
   GrpcStubDefinition,
+  isObject,
   MockRequest,
   mockSettingsOf,
   Report,
@@ -162,6 +163,20 @@ test('any message gets a small reply that repeats under its seed, and that a stu
       }
     }),
     { numRuns: 150 },
+  );
+});
+
+test('the way for large messages reads any message as the usual one does', () => {
+  fc.assert(
+    fc.property(anyMethod, fc.nat(), fc.nat(8), (method, seed, length) => {
+      const { codec, descriptor } = method;
+      const reply = JSON.parse(method.generate(exchangeOf(method, Buffer.alloc(0), seed)).text);
+      const sparse = JSON.stringify(reply, (_, value) =>
+        isObject(value) ? Object.fromEntries(Object.entries(value).slice(0, length)) : value,
+      );
+      const read = [descriptor.input, codec.encode(descriptor.input, JSON.parse(sparse)).bytes, () => undefined];
+      expect(codec.decodeLarge(...read)).toEqual(codec.decode(...read));
+    }),
   );
 });
 

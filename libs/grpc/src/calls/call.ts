@@ -27,6 +27,8 @@ import type { CallHost, Wire } from './wire.js';
 const MESSAGES_PER_TURN = 32;
 /** A message may have as many fields as it may have bytes, and always this many. A small one is not worth counting. */
 const [MIN_FIELD_LIMIT, UNCOUNTED_BYTES] = [1_000_000, 2048];
+/** A message with more is decoded in the way that suits a large one. */
+const LARGE_FIELDS = 20_000;
 
 const refused = (code: number, refusal: Refusal): StatusError => new StatusError(refusalStatus(refusal, code));
 
@@ -113,12 +115,15 @@ export class GrpcCall implements Requests {
   #decode(bytes: Buffer, warnings: string[]): Json {
     const { codec, descriptor } = this.#method as Method;
     const maxFields = Math.max(MIN_FIELD_LIMIT, this.host.engine.catalog.settings.grpc.maxMessageBytes);
-    if (bytes.length > UNCOUNTED_BYTES && countFields(descriptor.input, bytes, codec.registry) > maxFields) {
+    const fields = bytes.length > UNCOUNTED_BYTES ? countFields(descriptor.input, bytes, codec.registry) : 0;
+    if (fields > maxFields) {
       const detail = `The message and those inside it have over ${maxFields} fields, set or not. Raise grpc.max_message_bytes to send more.`;
       throw refused(GRPC_STATUS.RESOURCE_EXHAUSTED, new Refusal('body_too_large', detail));
     }
     try {
-      return codec.decode(descriptor.input, bytes, (warning) => warnings.push(warning));
+      return codec[fields > LARGE_FIELDS ? 'decodeLarge' : 'decode'](descriptor.input, bytes, (warning) =>
+        warnings.push(warning),
+      );
     } catch (error) {
       this.#beginEntry('POST', new Body(Buffer.from(bytes), undefined));
       const cause = messageOf(error).replace(

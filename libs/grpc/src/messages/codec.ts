@@ -14,6 +14,7 @@ import { EmptySchema } from '@bufbuild/protobuf/wkt';
 import { type Json, messageOf } from '@mockforge/core';
 import { recordOf } from './fields.js';
 import { shortenFloats } from './floats.js';
+import { sparseTwinOf, withZeros } from './sparse.js';
 
 /** A message that is ready to send and to journal. */
 export interface Encoded {
@@ -43,6 +44,11 @@ export class Codec {
     } catch {
       return this.#salvage(reflect(type, message), warn) ? this.#toJson(type, message) : null;
     }
+  }
+
+  /** As `decode`, but for the order of the keys. It is the faster one where `bytes` hold very many messages. */
+  decodeLarge(type: DescMessage, bytes: Uint8Array, warn: (message: string) => void): Json {
+    return withZeros({ message: type }, this.decode(sparseTwinOf(type), bytes, warn));
   }
 
   /** A message with nothing set; null for a type that cannot be so, as one with a required field. */

@@ -19,6 +19,16 @@ export function addAlias(object: object, name: string, value: unknown): void {
 export const viewOfField = (field: DescField, value: Json): Json =>
   mapElements(field, value, (item) => viewOf(field, item));
 
+/** A longer list is gone through only if something reads it. */
+const MAX_EAGER_ITEMS = 16;
+
+function addLazily(view: JsonObject, field: DescField, items: Json[]): void {
+  let seen: Json | undefined;
+  const get = (): Json => (seen ??= viewOfField(field, items));
+  Object.defineProperty(view, field.jsonName, { get, enumerable: true, configurable: true });
+  if (!Object.hasOwn(view, field.name)) Object.defineProperty(view, field.name, { get });
+}
+
 function declaredDefault(field: DescField): Json | undefined {
   if (field.fieldKind === 'enum') return field.proto.defaultValue || undefined;
   const value = field.fieldKind === 'scalar' ? field.getDefaultValue() : undefined;
@@ -43,6 +53,10 @@ export function viewOf(element: Element, value: Json): Json {
   const view: JsonObject = {};
   for (const [key, held = null] of Object.entries(value)) {
     const field = fields.get(key);
+    if (field && Array.isArray(held) && held.length > MAX_EAGER_ITEMS) {
+      addLazily(view, field, held);
+      continue;
+    }
     const seen = field ? viewOfField(field, held) : held;
     setMember(view, field?.jsonName ?? key, seen);
     if (field && field.name !== field.jsonName) addAlias(view, field.name, seen);
