@@ -4,7 +4,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { curlOf } from '../../apps/admin-ui/src/traffic/command.js';
-import { httpStubOf } from '../../apps/admin-ui/src/traffic/stub-of.js';
+import { grpcStubOf, httpStubOf } from '../../apps/admin-ui/src/traffic/stub-of.js';
+import { proto3, serveProtos } from '../grpc/support.js';
 import { clientOf } from '../support/deployment.js';
 import { serve } from '../support/server.js';
 
@@ -43,6 +44,44 @@ it('makes a stub that answers the same request with the same bytes', async () =>
     }),
     { numRuns: 60 },
   );
+});
+
+it.each(['{{uuid}}', '\\{{uuid}}', '\\\\{{uuid}}', '{{{uuid}}}', 'a\\{{{uuid}}', '{{{{'])(
+  'makes a stub in which the header %s stays text',
+  async (text) => {
+    const own = await client.createWorkspace();
+    const send = async () =>
+      (await server.mock('GET /note', { workspace: own.workspace, headers: { note: text } })).headers.note;
+    await own.createStub({ path: '/note', response: { headers: { note: '{{request.headers.note}}' } } });
+    await send();
+    const [seen] = (await own.listRequests()).data;
+    await own.deleteStubs();
+    await own.createStub(httpStubOf(seen));
+    expect(await send()).toBe(text);
+  },
+);
+
+it('makes a gRPC stub that gives the same reply, or the same failure', async () => {
+  const notes = proto3(
+    'service Notes { rpc Echo(Note) returns (Note); } message Note { map<string, string> by_key = 1; }',
+  );
+  const served = await serveProtos({ 'notes.proto': notes }, { args: ['--ephemeral'] });
+  const api = clientOf(served);
+  const details = [{ '@type': 'google.rpc.ErrorInfo', reason: 'GONE' }];
+  for (const response of [{ body: '{{request}}' }, { status: 'NOT_FOUND', message: 'Gone', details }]) {
+    const send = async () => {
+      const { status, message, replies, trailers } = await served.call('shop.Notes/Echo', {
+        by_key: { '{{uuid}}': '\\{{uuid}}' },
+      });
+      return { status, message, replies, details: trailers['grpc-status-details-bin'] };
+    };
+    await api.grpc.createStub({ service: 'Notes', method: 'Echo', response });
+    const first = await send();
+    const [seen] = (await api.listRequests()).data;
+    await api.reset();
+    await api.grpc.createStub(grpcStubOf(seen));
+    expect(await send()).toEqual(first);
+  }
 });
 
 it.each([

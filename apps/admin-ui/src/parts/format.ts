@@ -30,3 +30,7 @@ export function dateTime(time: string | number): string {
 }
 
 export const shortened = (text: string, max: number): string => (text.length > max ? `${text.slice(0, max)}…` : text);
+
+/** Of its bytes in UTF-8. */
+export const base64Of = (text: string): string =>
+  btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(''));

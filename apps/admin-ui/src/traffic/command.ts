@@ -1,4 +1,5 @@
 import type { RequestEntry } from '@mockforge/client';
+import { base64Of } from '../parts/format.js';
 import { pairsOf } from '../parts/message.js';
 
 /** The program sets these itself. */
@@ -12,9 +13,6 @@ const CONTROLS = /[\x00-\x09\x0b-\x1f\x7f-\x9f]/;
 
 /** One word to a POSIX shell, whatever it holds. */
 const quote = (text: string): string => (/^\w[\w./:-]*$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
-
-const base64Of = (text: string): string =>
-  btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(''));
 
 function headersOf({ request, workspace }: RequestEntry): [name: string, value: string][] {
   // The journal has a compressed body inflated, unless it was only passed on.

@@ -1,5 +1,6 @@
 import type { GrpcResponse, GrpcStub, Message, RequestEntry, Stub, StubResponse, WsEndpoint } from '@mockforge/client';
 import { isObject, type Json, stringifyJson, tryParseJson } from '@mockforge/json';
+import { base64Of } from '../parts/format.js';
 
 /** They belong to one connection or one moment, or the server adds them itself. */
 const UNCOPIED =
@@ -7,13 +8,16 @@ const UNCOPIED =
 const MASK = '[secret]';
 
 /** What was seen is data, and must not be read as a template or a pattern. */
-const literalText = (text: string): string => text.replaceAll('{{', '\\{{');
+const literalText = (text: string): string =>
+  // After a backslash of the text's own, the one that escapes a tag would itself be escaped.
+  text.includes('\\{{') ? `{{'${text.replace(/['\\]/g, '\\$&')}'}}` : text.replaceAll('{{', '\\{{');
 const literalPath = (path: string): string =>
   path.replace(/[{}*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 
 function literalValue(value: Json | undefined): unknown {
   if (Array.isArray(value)) return value.map(literalValue);
-  if (isObject(value)) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, literalValue(item)]));
+  if (isObject(value))
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [literalText(key), literalValue(item)]));
   return typeof value === 'string' ? literalText(value) : value;
 }
 
@@ -24,10 +28,7 @@ const isRefusal = ({ stage, response }: RequestEntry): boolean =>
 function bodyOf({ headers, body, body_encoding: encoding }: Message): Pick<StubResponse, 'body' | 'body_base64'> {
   if (!body) return {};
   if (encoding) return { body_base64: body };
-  if (body.includes('{{'))
-    return {
-      body_base64: btoa(Array.from(new TextEncoder().encode(body), (byte) => String.fromCharCode(byte)).join('')),
-    };
+  if (body.includes('{{')) return { body_base64: base64Of(body) };
   const value = /[/+]json\b/.test(String(headers['content-type'])) ? tryParseJson(body) : undefined;
   // Structured, it is easier to edit; but only if that sends the same text.
   return { body: typeof value === 'object' && value !== null && stringifyJson(value) === body ? value : body };
@@ -70,11 +71,13 @@ export function grpcStubOf(entry: RequestEntry): GrpcStub {
   const [, service = '', method = ''] = entry.path.split('/');
   const reply = hasWholeAnswer(entry) ? tryParseJson(entry.response.body ?? '') : undefined;
   const message = entry.response.headers['grpc-message'];
+  const rich = tryParseJson(String(entry.response.headers['grpc-status-details'] ?? ''));
   const response: GrpcResponse = {
     ...(Array.isArray(reply)
       ? { stream: reply.map((each) => ({ body: literalValue(each) })) }
       : { body: literalValue(reply) }),
     ...(entry.status !== 0 && { status: entry.status_name, message: message && literalText(String(message)) }),
+    ...(isObject(rich) && { details: literalValue(rich.details) as GrpcResponse['details'] }),
   };
   return {
     service,

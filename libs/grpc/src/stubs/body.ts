@@ -71,6 +71,8 @@ export class BodyCompiler extends Walk {
     if (field.fieldKind !== 'list' && field.fieldKind !== 'map') return this.#element(field, written, names);
     const part = compileField(this.templates, field, value, this.#siteOf(written, names));
     if (!isConstant(part)) return part;
+    // Its keys have a `{{` that is text.
+    if (field.fieldKind === 'map' && isObject(part)) return bigIntsAsText(part);
     throw misfit(path, field.fieldKind === 'list' ? 'a list' : 'a mapping of keys to values', value);
   }
 
