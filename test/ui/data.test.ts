@@ -47,6 +47,21 @@ describe.runIf(hasBrowser)('the data page', () => {
     expect((await mock('GET /shelves/1')).json.label).toBe('Fiction');
   });
 
+  it('saves only the fields that were edited, when another client has changed the row meanwhile', async () => {
+    const server = await serveSpec(crud('/teams', object({ id: integer, name: string, town: string })), {
+      args: ['--vbr-enabled'],
+    });
+    const { vbr } = clientOf(server);
+    await vbr.create('teams', { name: 'Reds', town: 'Leeds' });
+    const page = await openUi(server, 'data?table=teams&row=1');
+    await write(editor(page, 'Row'), 'id: 1\nname: Blues\ntown: Leeds');
+    await vbr.update('teams', 1, { town: 'York' });
+    await page.reload();
+    await button(page, 'Save').click();
+    await noticed(page, 'Saved.');
+    expect(await vbr.get('teams', 1)).toMatchObject({ name: 'Blues', town: 'York' });
+  });
+
   it('links and unlinks two rows, from either side', async () => {
     const done = { responses: { 204: { description: 'Done' } } };
     const named = object({ id: integer, name: string });

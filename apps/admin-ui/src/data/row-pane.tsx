@@ -1,5 +1,5 @@
 import type { VbrEntity, VbrRecord } from '@mockforge/client';
-import { member, stringifyJson, textOf } from '@mockforge/json';
+import { stringifyJson, textOf } from '@mockforge/json';
 import { type ReactNode, useState } from 'react';
 import { POLL_MS, useRead, useWrite } from '../api/queries.js';
 import { DefinitionForm } from '../editor/definition-form.js';
@@ -98,6 +98,15 @@ function Relation({
   );
 }
 
+/** The fields that were edited. Sending the others too would undo what a client has written meanwhile. */
+function changesOf(base: string, text: string): VbrRecord {
+  const before = fromYaml(base);
+  const edited = Object.entries(fromYaml(text)).filter(
+    ([field, value]) => !Object.hasOwn(before, field) || stringifyJson(value) !== stringifyJson(before[field]),
+  );
+  return Object.fromEntries(edited);
+}
+
 function Editing({ entity: { name, relations }, id, row, onClose }: Props & { id: string; row: VbrRecord }): ReactNode {
   const draft = useDraft(`row ${name} ${id}`, toYaml(row));
   const [cascade, setCascade] = useState(false);
@@ -108,15 +117,13 @@ function Editing({ entity: { name, relations }, id, row, onClose }: Props & { id
       onClose();
     },
   });
-  const changes = (text: string): VbrRecord =>
-    Object.fromEntries(
-      Object.entries(fromYaml(text)).filter(
-        ([field, value]) => stringifyJson(value) !== stringifyJson(member(row, field)),
-      ),
-    );
   return (
     <>
-      <DefinitionForm label="Row" draft={draft} save={({ vbr }, text) => vbr.update(name, id, changes(text))}>
+      <DefinitionForm
+        label="Row"
+        draft={draft}
+        save={({ vbr }, text) => vbr.update(name, id, changesOf(draft.base, text))}
+      >
         <Confirm label="Delete" question={`Delete the row ${id} of ${name}?`} onConfirm={remove.mutate}>
           {relations.some(({ kind }) => kind === 'children') && (
             <Tick label="Also delete its children" checked={cascade} onChange={setCascade} />
