@@ -13,7 +13,7 @@ export const TITLES = {
 } as const;
 type Amount = keyof typeof TITLES;
 
-export const AMOUNTS: Readonly<Record<Distribution | '', readonly Amount[]>> = {
+const AMOUNTS: Readonly<Record<Distribution | '', readonly Amount[]>> = {
   '': [],
   fixed: ['delay_ms', 'jitter_percent'],
   uniform: ['min_ms', 'max_ms'],

@@ -26,7 +26,7 @@ links:
 `;
 
 /** The server puts a link's rules before its request, which is the part to read first. */
-const textOf = (chain: Chain): string =>
+const yamlOf = (chain: Chain): string =>
   toYaml({
     ...chain,
     links: chain.links.map(({ request: { id, method, url, ...more }, ...rules }) => ({
@@ -36,7 +36,7 @@ const textOf = (chain: Chain): string =>
   });
 
 function Saved({ listing }: { listing: ChainListing }): ReactNode {
-  const text = useRead(['chain', listing.id], async ({ chains }) => textOf(await chains.get(listing.id)));
+  const text = useRead(['chain', listing.id], async ({ chains }) => yamlOf(await chains.get(listing.id)));
   return <Loaded from={text}>{(saved) => <ChainBench listing={listing} saved={saved} />}</Loaded>;
 }
 

@@ -12,7 +12,7 @@ export interface PlacedCall extends ResponseCall {
 }
 
 /** A longer line is not searched. */
-export const MAX_LINE_CHARS = 5000;
+const MAX_LINE_CHARS = 5000;
 
 const LITERAL = String.raw`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"`;
 const WHOLE = new RegExp(String.raw`^response\(\s*(${LITERAL})\s*,\s*(${LITERAL})\s*\)`);

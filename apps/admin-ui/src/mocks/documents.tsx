@@ -2,7 +2,7 @@ import type { MockForgeClient, Protos, Spec } from '@mockforge/client';
 import type { ReactNode } from 'react';
 import { useRead, useWrite } from '../api/queries.js';
 import { Confirm } from '../parts/dialog.js';
-import { bytesOf, checkUploadSize, download, nameFrom, textOf } from '../parts/files.js';
+import { bytesOf, checkUploadSize, download, nameFrom, readText } from '../parts/files.js';
 import { FileButton } from '../parts/form.js';
 import { count, counted } from '../parts/format.js';
 import { Card, Sheet, Table } from '../parts/frames.js';
@@ -87,7 +87,7 @@ async function uploadProtos({ grpc }: MockForgeClient, files: Files): Promise<Pr
   checkUploadSize(sources);
   const texts = await Promise.all(
     sources.map(
-      async (file) => [file.webkitRelativePath.replace(/^[^/]*\//, '') || file.name, await textOf(file)] as const,
+      async (file) => [file.webkitRelativePath.replace(/^[^/]*\//, '') || file.name, await readText(file)] as const,
     ),
   );
   return grpc.putProtos(nameFrom(folder || first.name), Object.fromEntries(texts));

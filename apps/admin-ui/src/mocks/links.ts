@@ -12,6 +12,9 @@ export const paramsOf = ({
 }: MockedRoute): Record<string, string | undefined> =>
   source === 'api' ? { protocol, id } : { protocol, id, spec, route: `${method} ${path}` };
 
+/** Takes the selected mock, or the new one, out of a URL. */
+export const NO_MOCK = { protocol: '', id: '', route: '', spec: '', new: '' };
+
 export const linkToMock = (mock: MockedRoute): string => hrefOf('mocks', paramsOf(mock));
 
 /** Where a new definition's text waits, by protocol. */

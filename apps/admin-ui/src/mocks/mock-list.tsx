@@ -9,12 +9,11 @@ import { type Column, LongList } from '../parts/long-list.js';
 import { Empty, Loaded } from '../parts/states.js';
 import { amend, hrefOf, usePlace } from '../shell/place.js';
 import { KINDS } from './kinds.js';
-import { paramsOf } from './links.js';
+import { NO_MOCK, paramsOf } from './links.js';
 import { MockPane, NewPane, SOURCES } from './mock-pane.js';
 import { TrialForm } from './trial-form.js';
 
 const MAX_LISTED = 100_000;
-const NOTHING = { protocol: '', id: '', route: '', spec: '', new: '' };
 
 /** Nothing in a mock is unique: a workspace's stub may have the id and the path of one that it hides. */
 type Row = MockedRoute & { readonly key: string };
@@ -31,7 +30,7 @@ const COLUMNS: readonly Column<Row>[] = [
   { name: 'reason', title: 'Summary', cell: ({ summary }) => summary },
 ];
 
-const select = (mock?: MockedRoute): void => amend({ ...NOTHING, ...(mock && paramsOf(mock)) });
+const select = (mock?: MockedRoute): void => amend({ ...NO_MOCK, ...(mock && paramsOf(mock)) });
 const close = (): void => select();
 
 function matching(rows: readonly Row[], q: string, only: string): Row[] {
@@ -101,12 +100,12 @@ export function MockList(): ReactNode {
           onChange={(value) => amend({ only: value })}
         />
         <div className="actions">
-          <button onClick={() => amend({ ...NOTHING, new: 'request' })}>Try a request</button>
+          <button onClick={() => amend({ ...NO_MOCK, new: 'request' })}>Try a request</button>
           {[...KINDS].map(([name, { title }]) => (
             <button
               key={name}
               className={name === 'http' ? 'primary' : undefined}
-              onClick={() => amend({ ...NOTHING, new: name })}
+              onClick={() => amend({ ...NO_MOCK, new: name })}
             >
               New {title}
             </button>

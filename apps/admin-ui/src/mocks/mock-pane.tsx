@@ -13,7 +13,7 @@ import { Loaded } from '../parts/states.js';
 import { Facts } from '../parts/value.js';
 import { amend, DEFAULT_WORKSPACE, hrefOf, usePlace } from '../shell/place.js';
 import type { Kind } from './kinds.js';
-import { newDraftName, paramsOf } from './links.js';
+import { newDraftName, NO_MOCK, paramsOf } from './links.js';
 import { TrialForm } from './trial-form.js';
 
 export const SOURCES = { file: 'config', api: 'admin API', openapi: 'document', proto: 'protos' } as const;
@@ -77,7 +77,7 @@ export function MockPane({ mock, kind, onClose }: Props & { mock: MockedRoute })
   const { data: status } = useStatus();
   function override(): void {
     keepDraft(workspace, newDraftName(protocol), toYaml(kind.sample(mock)));
-    amend({ protocol: '', id: '', route: '', spec: '', new: protocol });
+    amend({ ...NO_MOCK, new: protocol });
   }
   const title = (
     <>

@@ -14,7 +14,7 @@ export async function bytesOf(file: File): Promise<Uint8Array> {
 }
 
 /** For text that travels inside JSON. UTF-16 shows by its mark, or by the zero byte of its first character. */
-export async function textOf(file: File): Promise<string> {
+export async function readText(file: File): Promise<string> {
   const bytes = await bytesOf(file);
   const [first, second] = bytes;
   const encoding = first === 0xff || second === 0 ? 'utf-16le' : first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
