@@ -149,7 +149,8 @@ describe.each([
     expect((await deployment.admin.admin('GET /api/routes')).json.data).toContainEqual(
       expect.objectContaining({ path: '/api/quotes/*', id: 'quotes' }),
     );
-    const listed = await run(['plugin', 'list', '--admin-url', deployment.admin.urls.admin]);
+    const listed = await run(['plugin', 'list', '--admin-url', deployment.admin.urls.admin, '--plugin', '.']);
+    expect(listed.stderr).toContain('--plugin is not used');
     expect(listed.stdout).toMatch(/^jwt +1\.0\.0 +auth +0 +healthy$/m);
   });
 });

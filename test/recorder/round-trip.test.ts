@@ -122,7 +122,12 @@ describe('what was recorded from a real server', () => {
       [['convert', '--recording-id', 'abc123'], 1, /no recording "abc123".*recorder list/],
       [['convert', '--input', 'api.json'], 1, /Cannot use .*api\.json \(file is not a database/],
       [['convert', '--output', 'api.json/routes.yaml'], 1, /routes\.yaml: The routes cannot be written/],
-      [['list', '--admin-url', `http://127.0.0.1:${await freePort()}`], 1, /--admin-url: No answer.*Is it running/],
+      [
+        ['list', '--admin-url', `http://127.0.0.1:${await freePort()}`],
+        1,
+        /^error: --admin-url: No answer.*Is it running/,
+      ],
+      [['list', '--admin-url', `http://127.0.0.1:${await freePort()}`, '--data-dir', '.'], 1, /--data-dir is not used/],
     ];
     for (const [args, status, message] of mistakes)
       expect(await run(['recorder', ...args], { cwd })).toMatchObject({

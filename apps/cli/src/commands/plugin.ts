@@ -16,7 +16,7 @@ import { Argument, type Command } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { tableOf } from '../table.js';
 import { printWarnings } from '../warnings.js';
-import { adminUrlOption, explainAdminFault } from './admin-url.js';
+import { adminUrlOption, explainAdminFault, warnOfUnusedFlag } from './admin-url.js';
 import { configOf } from './flag-values.js';
 
 interface ListOptions {
@@ -99,5 +99,6 @@ export function addPluginCommands(program: Command): void {
     .addOption(adminUrlOption())
     .option('--json', 'Print JSON.');
   const sources = addConfigFlags(listing, ({ keys }) => keys.join() === 'plugins');
+  warnOfUnusedFlag(listing, '--plugin');
   listing.action(async (options: ListOptions) => list(options, await configOf(sources())));
 }

@@ -20,7 +20,7 @@ import { type Command, Option } from 'commander';
 import { addConfigFlags } from '../config-flags.js';
 import { tableOf } from '../table.js';
 import { printWarnings } from '../warnings.js';
-import { adminUrlOption } from './admin-url.js';
+import { adminUrlOption, warnOfUnusedFlag } from './admin-url.js';
 import { configOf, matching } from './flag-values.js';
 import { type RecordingSource, recordingSourceOf, type SourceOptions } from './recording-source.js';
 
@@ -102,6 +102,7 @@ function onRecordings(command: Command, act: (options: Options, config: Config) 
     )
     .option('--status <status>', 'Only this status, or this class.', matching(STATUS_OR_CLASS, '404 or 4xx'));
   const sources = addConfigFlags(command, ({ key }) => key === 'data_dir');
+  warnOfUnusedFlag(command, '--data-dir');
   command.action(async (options: Options) => act(options, await configOf(sources())));
 }
 
