@@ -29,17 +29,14 @@ export function compileGrpcDifferences(
   workspace: Workspace,
   report: Report,
 ): (request: MockRequest) => Difference[] {
-  const { method: verb, path = '', match, condition: source } = verification;
+  const { method: verb, path = '', match } = verification;
   const { env, filesRoot: root } = catalog.settings;
   const mocks = new GrpcMocks(workspace.layers);
   const named = mocks.method(path);
   const names = grpcScopeNames(Object.keys(env), named?.descriptor.input);
   const compilerFor = (faults: Report): DefinitionCompiler =>
     new DefinitionCompiler(catalog.templates, names, { root }, faults);
-  const condition =
-    source === undefined
-      ? undefined
-      : compilerFor(report).at(verification, 'condition', (site) => catalog.templates.condition(source, site));
+  const condition = compilerFor(report).condition(verification, 'condition');
   const withoutBody = new RequestMatcher({ method: verb, match: { ...match, body: undefined } }, report);
   const untyped = new RequestMatcher(verification, new Report());
 

@@ -49,10 +49,7 @@ export function compileVerification(
       ? undefined
       : compiler.at(verification, 'path', () => new PathPattern(path, { wildcards: true }));
   const ofGrpc = protocol === 'grpc' ? compileGrpcDifferences(verification, catalog, workspace, report) : undefined;
-  const condition =
-    source === undefined || ofGrpc
-      ? undefined
-      : compiler.at(verification, 'condition', (site) => catalog.templates.condition(source, site));
+  const condition = ofGrpc ? undefined : compiler.condition(verification, 'condition');
   const matcher = new RequestMatcher(verification, report);
   report.throwIfFailed();
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
 import { MockForgeClient } from '@mockforge/client';
-import { type Config, displayPath, InputError, type RouteFormat } from '@mockforge/core';
+import { type Config, displayPath, InputError, RECORDINGS_FILE, type RouteFormat } from '@mockforge/core';
 import {
   Archive,
   type Conversion,
@@ -13,7 +13,6 @@ import {
 import { DataDirectory, SqliteRecordingStore } from '@mockforge/storage';
 import { explainAdminFault } from './admin-url.js';
 
-const FILE_NAME = 'recordings.db';
 /** The most that a workspace can keep. */
 const ALL = 1_000_000;
 
@@ -54,9 +53,9 @@ function kindOf(location: string): 'file' | 'directory' | undefined {
 
 /** `--input` is a file, a data directory, or the name of a file in the data directory. */
 function fileOf(input: string | undefined, dataDirectory: string): string {
-  if (input === undefined) return path.join(dataDirectory, FILE_NAME);
+  if (input === undefined) return path.join(dataDirectory, RECORDINGS_FILE);
   const candidates = [
-    kindOf(input) === 'directory' ? path.join(input, FILE_NAME) : input,
+    kindOf(input) === 'directory' ? path.join(input, RECORDINGS_FILE) : input,
     path.join(dataDirectory, input),
   ];
   const file = candidates.find((each) => kindOf(each) === 'file');
@@ -64,7 +63,7 @@ function fileOf(input: string | undefined, dataDirectory: string): string {
   throw new InputError({
     place: '--input',
     message: `There is no file ${candidates[0] ?? input}, here or in ${displayPath(dataDirectory)}.`,
-    fix: `\`mockforge serve --record\` writes ${FILE_NAME} in its data directory.`,
+    fix: `\`mockforge serve --record\` writes ${RECORDINGS_FILE} in its data directory.`,
   });
 }
 

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { type Config, DEFAULT_WORKSPACE, type RecordingStore } from '@mockforge/core';
+import { type Config, DEFAULT_WORKSPACE, RECORDINGS_FILE, type RecordingStore } from '@mockforge/core';
 import type { ApiDocument } from '@mockforge/openapi';
 import { apiPassages } from './api-passages.js';
 import type { Passage } from './passage.js';
@@ -15,7 +15,7 @@ function stampOfRecordings(directory: string): string {
     const info = statSync(path.join(directory, name), { throwIfNoEntry: false });
     return info?.size ? `${info.size}@${info.mtimeMs}` : '';
   };
-  return stampOf('recordings.db') + stampOf('recordings.db-wal');
+  return stampOf(RECORDINGS_FILE) + stampOf(`${RECORDINGS_FILE}-wal`);
 }
 
 /** Indexes each source when it is first needed, and again when it has changed. */

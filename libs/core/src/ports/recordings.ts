@@ -1,5 +1,7 @@
 import type { Recording, RecordingSummary } from '../definitions/index.js';
 
+/** In the data directory. */
+export const RECORDINGS_FILE = 'recordings.db';
 /** Of a batch on its way to the store. */
 export const BATCH_FORMAT = 1;
 /** A batch that comes again after this many others would be taken for a new one. */

@@ -1,5 +1,6 @@
 import {
   type Recording,
+  RECORDINGS_FILE,
   type RecordingStore,
   type RecordingSummary,
   REMEMBERED_BATCHES,
@@ -22,7 +23,7 @@ async function remove(sql: Sql, ids: readonly string[]): Promise<void> {
 export class SqliteRecordingStore implements RecordingStore {
   readonly #database: Database;
 
-  constructor(directory: DataDirectory, fileName?: string) {
+  constructor(directory: DataDirectory, fileName = RECORDINGS_FILE) {
     this.#database = new Database(directory, RECORDINGS, fileName);
   }
 
