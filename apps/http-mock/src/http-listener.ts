@@ -2,6 +2,7 @@ import type { Server } from 'node:http';
 import { closeMockServer, createMockServer, listen, type Listener, Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { HttpCall } from './http-call.js';
+import { writeAnswersSingly } from './single-write.js';
 
 /** Owns the `node:http` server. Its requests go straight to the engine, past Nest's router. */
 @Injectable()
@@ -12,6 +13,7 @@ export class HttpListener implements Listener {
   constructor(@Inject(Runtime) private readonly runtime: Runtime) {
     // With no listener for `upgrade`, Node.js serves a request that offers h2c as plain HTTP/1.1.
     this.#server = createMockServer(runtime);
+    this.#server.on('connection', writeAnswersSingly);
     this.#server.on('request', (message, reply) => new HttpCall(runtime, message, reply).start(false));
     this.#server.on('checkContinue', (message, reply) => new HttpCall(runtime, message, reply).start(true));
     runtime.listeners.push(this);
