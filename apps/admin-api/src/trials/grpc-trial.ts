@@ -1,6 +1,7 @@
-import { Client, credentials, Metadata, status, type StatusObject } from '@grpc/grpc-js';
+import { Client, Metadata, status, type StatusObject } from '@grpc/grpc-js';
 import { InputError, type Json, messageOf, parseJson, placeOf, stringifyJson } from '@mockforge/core';
 import type { Method } from '@mockforge/grpc';
+import { credentialsFor, type GrpcTarget } from './grpc-credentials.js';
 import type { Trial, TrialAnswer } from './trials.dto.js';
 
 const asIs = (bytes: Buffer): Buffer => bytes;
@@ -42,30 +43,19 @@ const listOf = (metadata: Metadata): string[] =>
     values.flatMap((value) => [name, typeof value === 'string' ? value : value.toString('base64')]),
   );
 
-export interface GrpcTarget {
-  readonly url: URL;
-  /** This process listens there, so the certificate is its own, and may be self-signed or for another name. */
-  readonly isOwn: boolean;
-}
-
 /** Calls `method` of any kind as a stream both ways, which is the same on the wire. Past `maxBytes` it is cancelled. */
 export async function callGrpc(
-  { url, isOwn }: GrpcTarget,
+  target: GrpcTarget,
   method: Method,
   trial: Trial,
   headers: Record<string, string>,
   maxBytes: number,
 ): Promise<TrialAnswer> {
   const [messages, metadata] = [messagesOf(trial, method), metadataOf(trial, headers)];
-  const secure = /^(https|grpcs):$/.test(url.protocol);
-  const client = new Client(
-    url.host,
-    secure ? credentials.createSsl(null, null, null, { rejectUnauthorized: !isOwn }) : credentials.createInsecure(),
-    {
-      'grpc.enable_http_proxy': 0,
-      'grpc.max_receive_message_length': maxBytes,
-    },
-  );
+  const client = new Client(target.url.host, credentialsFor(target), {
+    'grpc.enable_http_proxy': 0,
+    'grpc.max_receive_message_length': maxBytes,
+  });
   const call = client.makeBidiStreamRequest(method.path, asIs, asIs, metadata, {
     deadline: Date.now() + trial.timeout_ms,
   });

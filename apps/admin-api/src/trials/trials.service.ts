@@ -95,8 +95,8 @@ export class TrialsService {
     }
     const written = this.#mockUrl('grpc');
     const url = new URL(written.includes('://') ? written : `http://${written}`);
-    const isOwn = written === this.runtime.urls.grpc;
-    return (await import('./grpc-trial.js')).callGrpc({ url, isOwn }, method, trial, headers, this.#maxBytes);
+    const target = { url, isOwn: written === this.runtime.urls.grpc, certificate: this.runtime.project.tls?.cert };
+    return (await import('./grpc-trial.js')).callGrpc(target, method, trial, headers, this.#maxBytes);
   }
 
   get #maxBytes(): number {
