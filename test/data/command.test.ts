@@ -50,22 +50,21 @@ describe('mockforge data', () => {
     expect(stdout).toBe(`'=a,b,c,d,e\n'=1+1,' @x,"x;=1",-5,"[""=1""]"\n`);
   });
 
-  it("gives a CSV column to a field that only another's presence demands", async () => {
+  it.each([
+    [{ dependentRequired: { id: ['tag'] } }, { tag: expect.stringMatching(/./) }],
+    [{ dependentSchemas: { id: { required: ['tag'] } } }, { value: expect.stringContaining('"tag":') }],
+  ])("gives a CSV column to a field that only another's presence demands: %j", async (demand, cells) => {
     const id = { type: 'integer' };
     const pathsOf = (name, schema) => ({
       [`/${name}`]: { get: { responses: answering({ schema: { type: 'array', items: schema } }) } },
       [`/${name}/{id}`]: { get: { responses: answering({ schema }) } },
     });
-    const pet = { type: 'object', required: ['id'], properties: { id }, dependentRequired: { id: ['tag'] } };
+    const pet = { type: 'object', required: ['id'], properties: { id }, ...demand };
     const paths = { ...pathsOf('authors', record({ id })), ...pathsOf('pets', pet) };
     const { stdout } = await data('openapi api.json -n 1 -f csv', {
       files: { 'api.json': { openapi: '3.1.0', paths } },
     });
-    expect(parseCsv(stdout, { columns: true }).at(-1)).toEqual({
-      entity: 'pets',
-      id: '1',
-      tag: expect.stringMatching(/./),
-    });
+    expect(parseCsv(stdout, { columns: true }).at(-1)).toEqual({ entity: 'pets', id: '1', ...cells });
   });
 
   it('names the keywords in conflict, and leaves the earlier output as it was', async () => {
@@ -157,5 +156,15 @@ describe('mockforge data --rag', () => {
     expect([JSON.parse(offline.stdout).slice(0, 2), calls.length]).toEqual([good.items, 3]);
     expect(offline.stderr).toContain('llm.offline');
     expect((await data('clear-cache', options)).stdout).toBe('Deleted 1 cached answer.\n');
+  });
+
+  it('warns once of properties that a model adds after the header of a CSV', async () => {
+    const { script, args } = await fakeModel();
+    for (const more of [{}, { colour: 'red' }, { colour: 'blue' }])
+      script.push({ value: { items: [{ name: 'Fern', height_cm: script.length, ...more }] } });
+    const options = { files, env: { MOCKFORGE_LLM_BATCH_SIZE: '1' } };
+    const { stdout, stderr } = await data('schema plant.json -n 3 -f csv --rag-docs docs', options, ...args);
+    expect(stdout).toBe('name,height_cm\nFern,0\nFern,1\nFern,2\n');
+    expect(stderr.match(/"colour", for which the CSV has no column/g)).toHaveLength(1);
   });
 });

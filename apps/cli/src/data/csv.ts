@@ -1,4 +1,4 @@
-import { isObject, type Json, member, Shape, stringifyJson } from '@mockforge/core';
+import { isObject, type Json, member, type Report, Shape, stringifyJson } from '@mockforge/core';
 import { stringify } from 'csv-stringify/sync';
 import type { Layout } from './formats.js';
 import type { Table } from './table.js';
@@ -25,7 +25,7 @@ function hasUnnamed(table: Table): boolean {
   return (
     named === 0 ||
     types.some((type) => type !== 'object' && type !== 'null') ||
-    facets.some(({ minProperties = 0 }) => minProperties > named)
+    facets.some(({ minProperties = 0, dependentSchemas }) => minProperties > named || dependentSchemas)
   );
 }
 
@@ -40,7 +40,7 @@ function freeName(wanted: string, taken: readonly string[]): string {
 }
 
 /** RFC 4180, with a column for each declared property. A list or an object is one cell of JSON. */
-export function csvLayout(tables: readonly Table[], named: boolean): Layout {
+export function csvLayout(tables: readonly Table[], named: boolean, report: Report): Layout {
   const fields = [...new Set(tables.flatMap(fieldsOf))];
   const known = new Set(fields);
   const restOf = (row: Json): Json | undefined => {
@@ -49,10 +49,20 @@ export function csvLayout(tables: readonly Table[], named: boolean): Layout {
     return others.length > 0 ? Object.fromEntries(others) : undefined;
   };
   let hasRest: boolean | undefined;
+  let hasWarned = false;
   return {
     rows({ name }, rows) {
       const isFirst = hasRest === undefined;
-      hasRest ??= tables.some(hasUnnamed) || rows.some((row) => restOf(row) !== undefined);
+      const unnamed = hasRest || hasWarned ? undefined : rows.map(restOf).find((rest) => rest !== undefined);
+      hasRest ??= tables.some(hasUnnamed) || unnamed !== undefined;
+      // A model may add a property after the header has been written.
+      if (!hasRest && isObject(unnamed)) {
+        hasWarned = true;
+        report.warn({
+          message: `A row of ${name} has ${JSON.stringify(Object.keys(unnamed)[0])}, for which the CSV has no column.`,
+          fix: 'Declare it in the schema, or use another format to keep such properties.',
+        });
+      }
       const lineOf = (table: string, cells: (Json | undefined)[], rest: Json | undefined): unknown[] =>
         [...(named ? [table] : []), ...cells, ...(hasRest ? [rest] : [])].map(cellOf);
       const lines = rows.map((row) => {

@@ -1,4 +1,4 @@
-import { type Json, stringifyJson, stringifyYaml } from '@mockforge/core';
+import { type Json, type Report, stringifyJson, stringifyYaml } from '@mockforge/core';
 import { csvLayout } from './csv.js';
 import type { Table } from './table.js';
 
@@ -60,7 +60,7 @@ function yamlLayout(named: boolean): Layout {
 }
 
 /** With `named`, each row says or shows which of `tables` it belongs to. */
-export function layoutOf(format: Format, tables: readonly Table[], named: boolean): Layout {
-  if (format === 'csv') return csvLayout(tables, named);
+export function layoutOf(format: Format, tables: readonly Table[], named: boolean, report: Report): Layout {
+  if (format === 'csv') return csvLayout(tables, named, report);
   return { json: jsonLayout, jsonl: jsonLinesLayout, yaml: yamlLayout }[format](named);
 }

@@ -96,7 +96,7 @@ async function* piecesOf(
   { progress, report }: Reading,
 ): AsyncIterable<string> {
   progress.start(count * tables.length, 'rows');
-  const layout = layoutOf(format, only ? [only] : tables, !only);
+  const layout = layoutOf(format, only ? [only] : tables, !only, report);
   for (const table of tables) {
     let [first, kept] = [0, 0];
     do {
