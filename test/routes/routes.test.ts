@@ -186,5 +186,9 @@ it('gives up on a query that runs away, warns of a misspelt method, and deletes 
   await client.createStub({ path: '/a', method: 'GET.', response: {} });
   expect(warnings).toEqual([expect.stringContaining('Did you mean GET?')]);
   expect((await admin('DELETE /api/stubs?path=/a')).status).toBe(400);
+  expect((await admin('POST /api/reset?workspace=other')).json).toMatchObject({
+    status: 400,
+    detail: expect.stringContaining('X-Mockforge-Workspace'),
+  });
   expect((await admin('GET /api/stubs')).json.total).toBe(2);
 });

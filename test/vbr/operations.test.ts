@@ -58,8 +58,9 @@ describe('rows', () => {
     expect([
       await statusOf('POST /vbr-api/reset'),
       await statusOf('GET /vbr-api/snapshots', 'guess'),
+      await statusOf('POST /vbr-api/reset?entity=users', 'open-sesame'),
       await statusOf('POST /vbr-api/reset', 'open-sesame'),
-    ]).toEqual([401, 401, 204]);
+    ]).toEqual([401, 401, 400, 204]);
     await admin.stop('SIGKILL');
     const acknowledged = await writeUntil(replicas, () => redis.kill());
     expect([await statusOf('GET /users'), await statusOf('POST /login')]).toEqual([503, 200]);

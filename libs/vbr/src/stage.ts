@@ -4,6 +4,7 @@ import {
   type Exchange,
   type MockResponse,
   operationFor,
+  Refusal,
   type Stage,
   VBR_API_SEGMENT,
 } from '@mockforge/core';
@@ -27,6 +28,9 @@ async function serveGeneric(exchange: Exchange, { vbr, askAdmin }: StageParts): 
   exchange.answeredBy('vbr', '/vbr-api');
   const database = vbr.databaseOf(workspace);
   const managed = (): Promise<Outcome> => {
+    // With `?entity=` ignored, a reset would remove more than was meant.
+    if (segments[0] === 'reset' && request.rawQuery.size > 0)
+      throw new Refusal('invalid_input', 'A reset takes no query. For one entity, POST /vbr-api/reset/{entity}.');
     const isNew = request.method === 'POST' && segments.join() === 'snapshots';
     const tokenDigest = bearerDigestOf(request.header('authorization'));
     const call = {

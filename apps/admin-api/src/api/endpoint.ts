@@ -27,12 +27,13 @@ export const ENDPOINTS: DescribedEndpoint[] = [];
 
 const ROUTE_DECORATORS = { GET: Get, POST: Post, PUT: Put, DELETE: Delete };
 
-/** A filter that is ignored would delete more than was meant. */
+/** With `?entity=` or `?workspace=` ignored, a write would change more than was meant, or something else. */
 const NO_QUERY: CanActivate = {
   canActivate(context) {
     const [name] = Object.keys(context.switchToHttp().getRequest<FastifyRequest>().query as object);
     if (name === undefined) return true;
-    throw new Refusal('invalid_input', `This DELETE takes no filter, so nothing was deleted. Leave out ?${name}.`);
+    const fix = name === 'workspace' ? 'Name the workspace in X-Mockforge-Workspace.' : `Leave out ?${name}.`;
+    throw new Refusal('invalid_input', `This route takes no query, so nothing was changed. ${fix}`);
   },
 };
 
@@ -42,7 +43,7 @@ export function Endpoint(route: `${Method} /${string}`, description: EndpointDes
   const status = description.status ?? ((description.gives ?? description.lists) ? 200 : 204);
   const describe: MethodDecorator = (_controller, name) =>
     void ENDPOINTS.push({ ...description, method, path, status, operationId: String(name) });
-  const guards = method === 'DELETE' && !description.query ? [UseGuards(NO_QUERY)] : [];
+  const guards = method !== 'GET' && !description.query ? [UseGuards(NO_QUERY)] : [];
   return applyDecorators(
     ROUTE_DECORATORS[method](path.replace(/\{(\w+)\}/g, ':$1')),
     HttpCode(status),
