@@ -1,9 +1,7 @@
 import {
-  codeOf,
   FRAMING_HEADERS,
   InputError,
   journalMessageOf,
-  messageOf,
   placeOf,
   Refusal,
   statusNameOf,
@@ -13,6 +11,7 @@ import {
   WORKSPACE_HEADER,
 } from '@mockforge/core';
 import { GrpcMocks } from '@mockforge/grpc';
+import { explainFailure } from '@mockforge/outbound';
 import { Runtime } from '@mockforge/platform';
 import { Inject, Injectable } from '@nestjs/common';
 import { headersView } from '../requests/entry-view.js';
@@ -80,7 +79,7 @@ export class TrialsService {
           'upstream_timeout',
           `The mock did not answer within ${trial.timeout_ms} ms. Raise timeout_ms.`,
         );
-      const cause = messageOf(error) || (codeOf(error) ?? 'no cause given');
+      const cause = explainFailure(error, 'Check that it is up.');
       throw new Refusal('upstream_failed', `The call to the mock at ${base} failed: ${cause}`);
     }
   }
